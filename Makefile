@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Pages and tests run side by side, so each keeps to one thread. That also fixes the order of sums.
+SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: setup book pdf demo test test-full lint exercises lock benchmarks
+
+# $(call environment,folder,lock file)
+define environment
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11 ...")'
+	test -x $(1)/bin/uv || { $(PYTHON) -m venv $(1) && $(1)/bin/pip install -q $$(grep '^uv==' requirements.lock); }
+	$(1)/bin/uv pip install -q --python $(1) --compile-bytecode -r $(2)
+	$(1)/bin/uv pip install -q --python $(1) --no-deps -e .
+	touch $(1)/ready
+endef
+
+setup: .venv/ready
+
+.venv/ready: requirements.lock pyproject.toml
+	$(call environment,.venv,requirements.lock)
+
+book: setup
+	$(SERIAL) $(BIN)/jupyter-book build . --warningiserror --keep-going
+
+test: setup
+	$(SERIAL) $(BIN)/pytest -q -n auto -m "not full"
+
+test-full: book
+	$(SERIAL) $(BIN)/pytest -q -n auto -m full
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+exercises: setup
+	$(BIN)/python -m tools.assignment release
+
+lock:
+	$(BIN)/uv pip compile -q pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate -o requirements.lock

@@ -1,0 +1,33 @@
+"""Every algorithm of the book *Geophysical Inverse Theory*.
+
+The solvers are here, at the top. Forward problems are in `invlib.earth`, data in
+`invlib.datasets`, figures in `invlib.plot` and homework in `invlib.course`; those four load
+when first used.
+"""
+
+import importlib
+from types import ModuleType
+
+from invlib.core.differences import difference_matrix, grid_differences
+from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
+from invlib.core.solution import Solution
+from invlib.linear.least_squares import least_squares
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "InputError",
+    "InversionError",
+    "InversionWarning",
+    "RankDeficientError",
+    "Solution",
+    "difference_matrix",
+    "grid_differences",
+    "least_squares",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in ("course", "datasets", "earth", "plot"):
+        return importlib.import_module(f"invlib.{name}")
+    raise AttributeError(f"module 'invlib' has no attribute {name!r}")

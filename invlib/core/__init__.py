@@ -1,0 +1,1 @@
+"""What every solver shares: input checks, the noise model and the `Solution`."""

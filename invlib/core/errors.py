@@ -1,0 +1,45 @@
+"""Errors and warnings, and the wording that they share."""
+
+import numpy as np
+
+from invlib.core.arrays import Matrix, Vector
+
+
+class InversionError(ValueError):
+    """The problem as it is posed has no trustworthy answer."""
+
+
+class InputError(InversionError):
+    """An argument or a file breaks a rule. The message names the value and the way out."""
+
+
+class RankDeficientError(InversionError):
+    """The data leave some combination of the parameters free.
+
+    Attributes
+    ----------
+    null_space
+        The free combinations, one in each column.
+    """
+
+    def __init__(self, message: str, null_space: Matrix | None = None) -> None:
+        super().__init__(message)
+        self.null_space = null_space
+
+
+class InversionWarning(UserWarning):
+    """A result came back, but it may not be what was asked for."""
+
+
+def describe_direction(direction: Vector, most: int = 12) -> str:
+    """A direction in model space as text, scaled so that its largest entry is 1."""
+    size = np.abs(direction)
+    leading = np.flatnonzero(size > size.max() * (1 - 1e-9))[0]
+    unit = direction / direction[leading] + 0.0
+    if unit.size <= most:
+        return "[" + ", ".join(f"{entry:.4g}" for entry in unit) + "]"
+    present = np.flatnonzero(unit)
+    largest = np.sort(present[np.argsort(-size[present], kind="stable")[:most]])
+    entries = ", ".join(f"v[{j}] = {unit[j]:.4g}" for j in largest)
+    rest = "smaller ones" if present.size > most else "zeros"
+    return f"v, where v has {entries} and {rest} elsewhere"

@@ -1,0 +1,145 @@
+"""The one set of input checks. Each returns a fresh float array, so inputs are never changed."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.linalg.lapack import dpotrf
+
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.errors import InputError
+
+
+def first_entry(name: str, wrong: NDArray[np.bool_]) -> tuple[str, tuple[int, ...]]:
+    """The first entry flagged in `wrong`, as text like ``G[2, 0]`` and as an index."""
+    index = tuple(int(i) for i in np.argwhere(wrong)[0])
+    return (f"{name}[{', '.join(map(str, index))}]" if index else name), index
+
+
+def require(name: str, values: NDArray[Any], holds: NDArray[np.bool_], rule: str) -> None:
+    """Raise, naming the first entry of `values` at which `holds` is false."""
+    if not np.all(holds):
+        entry, index = first_entry(name, ~np.asarray(holds))
+        raise InputError(f"{entry} is {values[index]:g}, but {rule}.")
+
+
+def as_array(name: str, value: ArrayLike, *, infinite: bool = False) -> NDArray[np.float64]:
+    """Real numbers of any shape, finite unless `infinite` allows otherwise."""
+    if value is None:
+        raise InputError(f"{name} is None. Pass an array of numbers.")
+    if isinstance(value, (list, tuple)) and any(np.ma.is_masked(item) for item in value):
+        value = np.ma.stack(value)
+    if np.ma.is_masked(value):
+        entry, _ = first_entry(name, np.ma.getmaskarray(value))
+        raise InputError(f"{entry} is masked. Leave that datum out, or give it a value.")
+    try:
+        raw = np.asarray(value)
+        if raw.dtype.kind in "cmM":
+            raise TypeError(f"it holds values of type {raw.dtype}")
+        array = raw.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} must be a rectangular array of real numbers ({error}). Convert it first."
+        ) from None
+    holds = ~np.isnan(array) if infinite else np.isfinite(array)
+    kind = "a number" if infinite else "a finite number"
+    require(name, array, holds, f"every entry must be {kind}. Leave it out or correct it")
+    return array
+
+
+def as_vector(
+    name: str, value: ArrayLike, size: int | None = None, per: str = "", *, infinite: bool = False
+) -> Vector:
+    """A list, row or column as a flat vector; of `size` entries, one for each `per`, if given."""
+    array = as_array(name, value, infinite=infinite)
+    if sum(length != 1 for length in array.shape) > 1:
+        raise InputError(f"{name} has shape {array.shape}, but must be a single row or column.")
+    if array.size == 0:
+        raise InputError(f"{name} is empty. Give at least one value.")
+    if size is not None and array.size != size:
+        reason = f", one for each {per}" if per else ""
+        raise InputError(f"{name} has {array.size} entries, but needs {size}{reason}.")
+    return array.ravel()
+
+
+def as_filled(
+    name: str, value: ArrayLike, size: int, per: str = "", *, infinite: bool = False
+) -> Vector:
+    """Like `as_vector`, but a single number stands for all `size` entries."""
+    array = as_array(name, value, infinite=infinite)
+    if array.ndim == 0:
+        return np.full(size, array)
+    return as_vector(name, array, size, per, infinite=infinite)
+
+
+def as_matrix(name: str, value: Any, columns: int | None = None) -> Matrix:
+    """A dense matrix. Where `columns` is given it must match, and a flat list is one row."""
+    array = as_array(name, value.toarray() if sparse.issparse(value) else value)
+    if array.ndim == 1 and columns is not None:
+        array = array[None, :]
+    if array.size == 0:
+        raise InputError(f"{name} is empty (shape {array.shape}). Give it a row and a column.")
+    if array.ndim != 2:
+        raise InputError(
+            f"{name} has shape {array.shape}, but must have rows and columns. "
+            f"For a single column pass np.reshape({name}, (-1, 1))."
+        )
+    if columns is not None and array.shape[1] != columns:
+        raise InputError(
+            f"{name} has {array.shape[1]} columns, but needs {columns}, one for each parameter."
+        )
+    return array
+
+
+def as_number(name: str, value: ArrayLike) -> float:
+    """One finite real number."""
+    array = as_array(name, value)
+    if array.size != 1:
+        raise InputError(f"{name} has shape {array.shape}, but must be a single number.")
+    return float(array.item())
+
+
+def as_positive(name: str, value: ArrayLike) -> float:
+    """One number above zero."""
+    number = as_number(name, value)
+    if number <= 0:
+        raise InputError(f"{name} is {number:g}, but must be above zero.")
+    return number
+
+
+def as_count(name: str, value: Any, least: int = 1) -> int:
+    """A whole number, `least` or more."""
+    try:
+        count = operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} is {value!r}, but must be a whole number (an int).") from None
+    if count < least:
+        raise InputError(f"{name} is {count}, but must be at least {least}.")
+    return count
+
+
+def covariance_root(name: str, value: Any, size: int, per: str) -> Matrix:
+    """The lower triangular L with L L' equal to a covariance matrix, which is checked."""
+    cov = as_array(name, value.toarray() if sparse.issparse(value) else value)
+    if cov.shape != (size, size):
+        raise InputError(
+            f"{name} has shape {cov.shape}, but needs {(size, size)}, a row and a column for "
+            f"each {per}. For a list of variances pass np.diag(variances)."
+        )
+    diagonal = np.eye(size, dtype=bool)
+    require(name, cov, ~diagonal | (cov > 0), "a variance must be above zero")
+    std = np.sqrt(np.diag(cov))
+    correlation = cov / std / std[:, None]
+    symmetric = np.abs(correlation - correlation.T) <= 1e-8
+    require(name, cov, symmetric, "it must equal its mirror image across the diagonal")
+    root, failed = dpotrf(correlation, lower=True)
+    vanishing = np.flatnonzero(np.diag(root) ** 2 <= size * np.finfo(float).eps)
+    if failed or vanishing.size:
+        row = failed - 1 if failed else vanishing[0]
+        raise InputError(
+            f"{name} is not positive definite: given the rows above it, row {row} has no variance "
+            f"left. Check its correlations, drop a repeated {per}, or add to the diagonal."
+        )
+    return std[:, None] * root

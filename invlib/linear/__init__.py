@@ -1,0 +1,1 @@
+"""Solvers for problems of the form d = G m."""

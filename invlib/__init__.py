@@ -10,15 +10,18 @@ from types import ModuleType
 
 from invlib.core.differences import difference_matrix, grid_differences
 from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
+from invlib.core.problem import Gaussian, Problem
 from invlib.core.solution import Solution
 from invlib.linear.least_squares import least_squares
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "Gaussian",
     "InputError",
     "InversionError",
     "InversionWarning",
+    "Problem",
     "RankDeficientError",
     "Solution",
     "difference_matrix",

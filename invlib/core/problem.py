@@ -1,0 +1,237 @@
+"""A nonlinear inverse problem, stated once for every method that can solve it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import solve_triangular
+
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.errors import InputError
+from invlib.core.inputs import as_array, as_filled, as_vector, covariance_root, require
+from invlib.core.noise import Noise
+
+__all__ = ["Gaussian", "Problem"]
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Gaussian:
+    """A Gaussian prior on the parameters.
+
+    Parameters
+    ----------
+    mean
+        The M prior values, in the parameters' physical units.
+    cov
+        Their M × M covariance. One variance, or a list of M, stands for a diagonal matrix.
+    log
+        By default the prior is Gaussian in the physical parameters, whether or not the `Problem`
+        steps in their logarithms. With ``log=True`` it is log-normal: for each parameter that the
+        `Problem` takes in its logarithm, `mean` and `cov` describe the natural logarithm.
+
+    Examples
+    --------
+    100 ± 20 Ω m, and then 100 Ω m within a factor of 3:
+
+    >>> Gaussian([100], [[20**2]]).std
+    array([20.])
+    >>> prior = Gaussian(np.log([100]), np.log(3) ** 2, log=True)
+    """
+
+    mean: Vector
+    cov: Matrix
+    log: bool
+
+    def __init__(self, mean: ArrayLike, cov: ArrayLike, *, log: bool = False) -> None:
+        mean, cov = as_vector("mean", mean), as_array("cov", cov)
+        if cov.ndim < 2:
+            cov = np.diag(as_filled("cov", cov, mean.size, "parameter"))
+        root = covariance_root("cov", cov, mean.size, "parameter")
+        vars(self).update(mean=mean, cov=cov, log=bool(log), _root=root)
+
+    @property
+    def std(self) -> Vector:
+        """The prior standard deviation of each parameter."""
+        return np.sqrt(np.diag(self.cov))
+
+    @property
+    def root(self) -> Matrix:
+        """The lower triangular L for which ``L @ L.T`` is `cov`."""
+        return vars(self)["_root"]
+
+    def whitener(self) -> Matrix:
+        """The inverse of `root`, which makes departures from the mean independent and unit."""
+        return solve_triangular(self.root, np.eye(self.mean.size), lower=True)
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Problem:
+    """Data, their errors and the forward model: what every nonlinear method takes.
+
+    Optimisers minimise the *objective*: chi-squared, plus the squared distance from the prior's
+    mean in prior standard deviations if there is a prior. Its least value marks the most probable
+    model (the MAP). Samplers draw from the posterior.
+
+    Parameters
+    ----------
+    forward
+        ``forward(m)`` returns the N data that the M parameters predict. Where a model is
+        impossible it may return NaN, or raise `ValueError` or `ArithmeticError`.
+    d
+        The N data.
+    sigma
+        The standard deviation of each datum, or one for all. With neither `sigma` nor `cov`, the
+        noise is estimated from the residuals.
+    cov
+        The N × N covariance of the data, in place of `sigma`.
+    jacobian
+        ``jacobian(m)`` returns the N × M derivatives of `forward` with respect to the physical
+        parameters. Without it they are found by central differences.
+    bounds
+        ``(lower, upper)``, each one number or M of them. Use ``np.inf`` for no bound.
+    prior
+        A `Gaussian`. Without one the prior is uniform inside the bounds, and uniform in the
+        logarithm where `log` says so.
+    log
+        True, or a list of M booleans, or a list of `names`: the parameters that are stepped,
+        smoothed and sampled in their natural logarithm, and so stay positive. `forward`,
+        `jacobian`, `bounds`, starts, models and errors stay in physical units. A solution's
+        `resolution` relates relative changes of these parameters.
+    vectorized
+        Whether `forward` also takes a K × M stack of models and returns K × N data.
+    names
+        The parameters' names, for tables and figures.
+
+    Attributes
+    ----------
+    size
+        M, if `bounds`, `prior`, `log` or `names` reveal it; otherwise None, and the start decides.
+
+    Examples
+    --------
+    >>> problem = Problem(lambda m: 2 * m**3, [16], sigma=2)
+    >>> problem.objective([1])
+    49.0
+    """
+
+    forward: Callable[..., Any]
+    d: Vector
+    noise: Noise
+    jacobian: Callable[..., Any] | None
+    bounds: tuple[Vector, Vector] | None
+    prior: Gaussian | None
+    log: NDArray[np.bool_]
+    vectorized: bool
+    names: tuple[str, ...] | None
+    size: int | None
+
+    def __init__(
+        self,
+        forward: Callable[..., Any],
+        d: ArrayLike,
+        *,
+        sigma: ArrayLike | None = None,
+        cov: ArrayLike | None = None,
+        jacobian: Callable[..., Any] | None = None,
+        bounds: Sequence[ArrayLike] | NDArray[Any] | None = None,
+        prior: Gaussian | None = None,
+        log: bool | ArrayLike = False,
+        vectorized: bool = False,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        for name, function in {"forward": forward, "jacobian": jacobian}.items():
+            if not callable(function) and (name == "forward" or function is not None):
+                raise InputError(
+                    f"{name} is a {type(function).__name__}, but must be a function of the model. "
+                    "Pass the function itself, without calling it."
+                )
+        d = as_vector("d", d)
+        noise = Noise.of(d.size, sigma, cov)
+        if prior is not None:
+            if not isinstance(prior, Gaussian):
+                raise InputError(f"prior is {prior!r}, but must be invlib.Gaussian(mean, cov).")
+            noise.require("Weighing the data against a prior")
+        labels = None if names is None else tuple(map(str, np.atleast_1d(names)))
+        mask = _log_mask(log, labels)
+        limits = None if bounds is None else _limits(bounds)
+        size = _common_size(
+            names=labels,
+            log=mask,
+            prior=None if prior is None else prior.mean,
+            lower=None if limits is None else limits[0],
+            upper=None if limits is None else limits[1],
+        )
+        if limits is not None:
+            lower, upper, logged = np.broadcast_arrays(*limits, mask)
+            require("lower", lower, lower < upper, "bounds are (lower, upper), with upper above it")
+            require("upper", upper, ~logged | (upper > 0), "a parameter with log=True is positive")
+        if prior is not None and prior.log and not mask.any():
+            raise InputError(
+                "The prior has log=True, but the Problem has not. Give both or neither."
+            )
+        vars(self).update(
+            forward=forward,
+            d=d,
+            noise=noise,
+            jacobian=jacobian,
+            bounds=limits,
+            prior=prior,
+            log=mask,
+            vectorized=bool(vectorized),
+            names=labels,
+            size=size,
+        )
+
+    def objective(self, m: ArrayLike) -> Any:
+        """What optimisers minimise, for one model or for any stack with parameters last.
+
+        It is infinite outside the bounds and where `forward` fails.
+        """
+        from invlib.core.workspace import Workspace
+
+        models = np.atleast_1d(as_array("m", m))
+        space = Workspace(self, size=models.shape[-1])
+        values = space.objective(space.to_working(models.reshape(-1, space.size)))
+        return values.reshape(models.shape[:-1]) if models.ndim > 1 else float(values[0])
+
+    def __repr__(self) -> str:
+        parameters = "" if self.size is None else f", M = {self.size}"
+        return f"<Problem with N = {self.d.size}{parameters}>"
+
+
+def _log_mask(log: Any, names: tuple[str, ...] | None) -> NDArray[np.bool_]:
+    mask = np.array(log)
+    if mask.dtype.kind == "b" and mask.ndim <= 1:
+        return mask
+    if mask.dtype.kind in "UO" and names and set(mask.ravel().tolist()) <= set(names):
+        return np.isin(names, mask)
+    raise InputError(
+        f"log is {log!r}, but must be True, False, a list with True or False for each parameter, "
+        "or a list of some of the names."
+    )
+
+
+def _limits(bounds: Any) -> tuple[Vector, Vector]:
+    try:
+        lower, upper = bounds
+    except (TypeError, ValueError):
+        raise InputError(
+            "bounds must be the pair (lower, upper). If you have a pair for each parameter, pass "
+            "np.transpose(bounds)."
+        ) from None
+
+    def side(name: str, value: Any, absent: float) -> Vector:
+        array = as_array(name, absent if value is None else value, infinite=True)
+        return as_vector(name, array, infinite=True) if array.ndim else array
+
+    return side("lower", lower, -np.inf), side("upper", upper, np.inf)
+
+
+def _common_size(**lists: Any) -> int | None:
+    sizes = {name: len(value) for name, value in lists.items() if np.ndim(value)}
+    if len(set(sizes.values())) > 1:
+        counts = ", ".join(f"{name} has {size}" for name, size in sizes.items())
+        raise InputError(f"Each needs one entry for each parameter, but {counts}.")
+    return next(iter(sizes.values()), None)

@@ -1,0 +1,10 @@
+"""Earthquake location from arrival times, in a uniform or a layered crust.
+
+Lengths are in km and times in s. The axes point east, north and down, and a hypocentre is
+``[x, y, depth, origin time]``.
+"""
+
+from invlib.earth.earthquake.crust import Crust
+from invlib.earth.earthquake.forward import arrival_times, jacobian, local_coordinates
+
+__all__ = ["Crust", "arrival_times", "jacobian", "local_coordinates"]

@@ -12,7 +12,11 @@ from invlib.core.differences import difference_matrix, grid_differences
 from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
 from invlib.core.problem import Gaussian, Problem
 from invlib.core.solution import Solution
+from invlib.linear.constrained import constrained_least_squares
+from invlib.linear.damped import damped_least_squares
 from invlib.linear.least_squares import least_squares
+from invlib.linear.minimum_length import minimum_length
+from invlib.linear.svd import truncated_svd
 
 __version__ = "1.0.0"
 
@@ -24,9 +28,13 @@ __all__ = [
     "Problem",
     "RankDeficientError",
     "Solution",
+    "constrained_least_squares",
+    "damped_least_squares",
     "difference_matrix",
     "grid_differences",
     "least_squares",
+    "minimum_length",
+    "truncated_svd",
 ]
 
 

@@ -143,3 +143,15 @@ def covariance_root(name: str, value: Any, size: int, per: str) -> Matrix:
             f"left. Check its correlations, drop a repeated {per}, or add to the diagonal."
         )
     return std[:, None] * root
+
+
+def as_names(names: Any, size: int) -> tuple[str, ...] | None:
+    """A name for each of `size` parameters, or None."""
+    if names is None:
+        return None
+    listed = list(names) if np.iterable(names) and not isinstance(names, str) else [names]
+    if len(listed) != size:
+        raise InputError(
+            f"names has {len(listed)} entries, but needs {size}, one for each parameter."
+        )
+    return tuple(map(str, listed))

@@ -1,0 +1,60 @@
+"""Dense matrices, sparse matrices and `LinearOperator` objects, behind one set of checks."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
+
+from invlib.core.arrays import Matrix
+from invlib.core.errors import InputError
+from invlib.core.inputs import as_matrix
+
+__all__ = ["Operator", "as_operator", "dense"]
+
+#: Anything array-like, a scipy sparse matrix, or a `scipy.sparse.linalg.LinearOperator`.
+Operator: TypeAlias = Any
+
+#: No sparse matrix or operator is expanded to more entries than this (400 MB).
+MOST_ENTRIES = 50_000_000
+
+
+def as_operator(name: str, value: Operator, columns: int | None = None) -> Operator:
+    """A checked dense matrix, CSR array or `LinearOperator`, whichever kind was given."""
+    if not (sparse.issparse(value) or hasattr(value, "matvec")):
+        return as_matrix(name, value, columns)
+    if len(value.shape) != 2 or 0 in value.shape:
+        raise InputError(f"{name} has shape {value.shape}, but must have rows and columns.")
+    if columns is not None and value.shape[1] != columns:
+        raise InputError(
+            f"{name} has {value.shape[1]} columns, but needs {columns}, one for each parameter."
+        )
+    if np.dtype(getattr(value, "dtype", float)).kind == "c":
+        raise InputError(f"{name} is complex. Give its real and imaginary parts as separate rows.")
+    if not sparse.issparse(value):
+        return aslinearoperator(value)
+    matrix = sparse.csr_array(value, dtype=float, copy=True)
+    if not np.isfinite(matrix.data).all():
+        entries = matrix.tocoo()
+        k = np.flatnonzero(~np.isfinite(entries.data))[0]
+        raise InputError(
+            f"{name}[{entries.row[k]}, {entries.col[k]}] is {entries.data[k]:g}, but every entry "
+            "must be a finite number. Leave it out or correct it."
+        )
+    return matrix
+
+
+def dense(name: str, A: Operator) -> Matrix:
+    """The entries of a checked operator."""
+    if isinstance(A, np.ndarray):
+        return A
+    rows, columns = A.shape
+    if rows * columns > MOST_ENTRIES:
+        raise InputError(
+            f"{name} is {rows} × {columns}, but this needs it as a dense matrix, of at most "
+            f"{MOST_ENTRIES:,} entries. Use fewer parameters, or damped_least_squares, which "
+            "solves large problems by iteration."
+        )
+    if not isinstance(A, LinearOperator):
+        return A.toarray()
+    return as_matrix(name, np.column_stack([A @ np.eye(1, columns, j)[0] for j in range(columns)]))

@@ -1,0 +1,87 @@
+"""The checked arguments that every linear solver starts from, and the result that it ends with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from invlib.core.appraisal import Appraisal
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.inputs import as_filled, as_names, as_vector
+from invlib.core.noise import Noise
+from invlib.core.solution import Solution
+from invlib.linear.operators import Operator, as_operator, dense
+
+__all__ = ["System"]
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The equations d = G m, with the errors of d."""
+
+    G: Operator
+    d: Vector
+    noise: Noise
+    names: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        G: Operator,
+        d: ArrayLike,
+        sigma: ArrayLike | None = None,
+        cov: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> "System":
+        """Check a solver's arguments."""
+        G = as_operator("G", G)
+        N, M = G.shape
+        d = as_vector("d", d, N, "row of G")
+        return cls(G, d, Noise.of(N, sigma, cov), as_names(names, M))
+
+    @property
+    def size(self) -> int:
+        """The number of parameters."""
+        return int(self.G.shape[1])
+
+    @cached_property
+    def kernel(self) -> Matrix:
+        """G, dense and whitened."""
+        G = dense("G", self.G)
+        return self.noise.whiten(G) if self.noise.given else G
+
+    @cached_property
+    def data(self) -> Vector:
+        """d, whitened."""
+        return self.noise.whiten(self.d)
+
+    def roughening(self, D: Operator | None) -> Operator | None:
+        """Check a `roughening` argument."""
+        return None if D is None else as_operator("roughening", D, self.size)
+
+    def reference(self, model: ArrayLike | None) -> Vector:
+        """Check a `reference` argument."""
+        if model is None:
+            return np.zeros(self.size)
+        return as_filled("reference", model, self.size, "parameter")
+
+    def unexplained(self, model: Vector) -> Vector:
+        """The whitened residual of a model."""
+        return self.noise.whiten(self.d - self.G @ model) if model.any() else self.data
+
+    def solution(self, model: Vector, method: str, appraisal: Appraisal, **more: Any) -> Solution:
+        """The result for a model; `more` holds further fields of `Solution`."""
+        predicted = self.G @ model
+        return Solution(
+            model=model,
+            predicted=predicted,
+            residual=self.d - predicted,
+            method=method,
+            names=self.names,
+            _noise=self.noise,
+            _appraisal=appraisal,
+            **more,
+        )

@@ -9,6 +9,7 @@ import importlib
 from types import ModuleType
 
 from invlib.core.differences import difference_matrix, grid_differences
+from invlib.core.ellipse import Ellipse, error_ellipse
 from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
 from invlib.core.problem import Gaussian, Problem
 from invlib.core.solution import Solution
@@ -21,6 +22,7 @@ from invlib.linear.svd import truncated_svd
 __version__ = "1.0.0"
 
 __all__ = [
+    "Ellipse",
     "Gaussian",
     "InputError",
     "InversionError",
@@ -31,6 +33,7 @@ __all__ = [
     "constrained_least_squares",
     "damped_least_squares",
     "difference_matrix",
+    "error_ellipse",
     "grid_differences",
     "least_squares",
     "minimum_length",

@@ -25,7 +25,7 @@ def require(name: str, values: NDArray[Any], holds: NDArray[np.bool_], rule: str
         raise InputError(f"{entry} is {values[index]:g}, but {rule}.")
 
 
-def as_array(name: str, value: ArrayLike, *, infinite: bool = False) -> NDArray[np.float64]:
+def as_array(name: str, value: Any, *, infinite: bool = False) -> NDArray[np.float64]:
     """Real numbers of any shape, finite unless `infinite` allows otherwise."""
     if value is None:
         raise InputError(f"{name} is None. Pass an array of numbers.")

@@ -1,6 +1,7 @@
 """Rank decisions that do not depend on the parameters' units."""
 
 import numpy as np
+from scipy.linalg import svdvals
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
 
@@ -21,4 +22,4 @@ def numerical_rank(singular_values: Vector, shape: tuple[int, ...]) -> int:
 
 def scaled_rank(A: Matrix) -> int:
     """The numerical rank of A once its columns have equal length."""
-    return numerical_rank(np.linalg.svd(A / column_lengths(A), compute_uv=False), A.shape)
+    return numerical_rank(svdvals(A / column_lengths(A), check_finite=False), A.shape)

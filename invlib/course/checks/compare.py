@@ -1,0 +1,100 @@
+"""Compare a student's result with the expected one, and show values briefly."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+
+
+def difference(
+    got: Any, expected: Any, rtol: float = 1e-6, atol: float | None = None
+) -> str | None:
+    """Say how a result differs from the expected one, or return `None` if it does not.
+
+    A list, a row and a column of the same numbers are equal. The tolerances are those of `Task`.
+
+    Examples
+    --------
+    >>> difference([[1], [2]], np.array([1.0, 2.0])) is None
+    True
+    >>> difference([1, 3], np.array([1.0, 2.0]))
+    'Entry [1] is 3, but should be 2.'
+    """
+    return wrong_form(got, expected) or _wrong_value(got, expected, rtol, atol)
+
+
+def wrong_form(got: Any, expected: Any) -> str | None:
+    """Say how a result differs in type or shape, without giving away the expected numbers."""
+    if got is None and expected is not None:
+        return "The result is None. Is a return statement missing?"
+    if isinstance(expected, tuple):
+        listed = isinstance(got, (tuple, list)) or (isinstance(got, np.ndarray) and got.ndim > 0)
+        if not listed or len(got) != len(expected):
+            return f"The result should be {len(expected)} values, separated by commas."
+        return _first_part(list(map(wrong_form, got, expected)))
+    if expected is None or isinstance(expected, str):
+        return None
+    want, have = np.asarray(expected), numbers(got)
+    if have is None:
+        return f"The result should be a number or an array of numbers, but is {show(got)}."
+    if shaped_like(have, want).shape != want.shape:
+        wanted = f"have shape {want.shape}" if want.ndim else "be a single number"
+        return f"The result has shape {have.shape}, but should {wanted}."
+    return None
+
+
+def _wrong_value(got: Any, expected: Any, rtol: float, atol: float | None) -> str | None:
+    if isinstance(expected, tuple):
+        pairs = zip(got, expected, strict=True)
+        return _first_part([_wrong_value(have, want, rtol, atol) for have, want in pairs])
+    if expected is None or isinstance(expected, str):
+        same = isinstance(got, str) and got.strip().casefold() == str(expected).casefold()
+        return None if same or got is expected else "The result is not the expected one."
+    want = np.asarray(expected) * 1.0
+    have = shaped_like(np.asarray(got) * 1.0, want)
+    if atol is None:
+        atol = rtol / 1000 * float(np.abs(want[np.isfinite(want)]).max(initial=0))
+    wrong = ~np.isclose(have, want, rtol=rtol, atol=atol, equal_nan=True)
+    if not wrong.any():
+        return None
+    index = tuple(np.argwhere(wrong)[0].tolist())
+    place = f"Entry {list(index)}" if index else "The result"
+    return f"{place} is {have[index]:.8g}, but should be {want[index]:.8g}."
+
+
+def _first_part(problems: list[str | None]) -> str | None:
+    for number, problem in enumerate(problems, start=1):
+        if problem:
+            return f"In value {number} of {len(problems)}: {problem[0].lower()}{problem[1:]}"
+    return None
+
+
+def numbers(value: Any) -> np.ndarray | None:
+    """The value as a numeric array, if it is one."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        return None
+    return array if array.dtype.kind in "biufc" else None
+
+
+def shaped_like(have: np.ndarray, want: np.ndarray) -> np.ndarray:
+    """A list, row or column in the shape of the expected one; anything else as it is."""
+    flat = have.squeeze().ndim <= 1 and want.squeeze().ndim <= 1
+    return have.reshape(want.shape) if flat and have.size == want.size else have
+
+
+def show(value: Any) -> str:
+    """A value in a few lines."""
+    if isinstance(value, np.random.Generator):
+        return "<a random generator>"
+    if callable(value):
+        return "<a function>"
+    if isinstance(value, tuple):
+        return "(" + ", ".join(map(show, value[:6])) + (", ...)" if len(value) > 6 else ")")
+    array = numbers(value)
+    if array is None:
+        return textwrap.shorten(repr(value), 300, placeholder=" ...")
+    digits = {"float_kind": "{:.8g}".format, "complex_kind": "{:.8g}".format}
+    with np.printoptions(formatter=digits, threshold=36, linewidth=88):  # type: ignore[arg-type]
+        return np.array2string(array, separator=", ")

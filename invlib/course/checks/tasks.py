@@ -1,0 +1,158 @@
+"""What an assignment's `checks.py` is made of."""
+
+import hashlib
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from invlib.core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A wrong answer that students really give.
+
+    Attributes
+    ----------
+    function
+        Computes the wrong answer, from the same arguments as the task's reference.
+    message
+        What went wrong, and what is right.
+    section
+        The label of the section to read again, if it is not the task's.
+    recognise
+        For a random method, whose output cannot be matched: ``recognise(result, *arguments)``
+        says whether a failing result shows this mistake.
+    """
+
+    function: Callable[..., Any]
+    message: str
+    _: KW_ONLY
+    section: str | None = None
+    recognise: Callable[..., bool] | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What `Task` and `Value` share."""
+
+    name: str
+    _: KW_ONLY
+    marks: int
+    section: str
+    reference: Callable[..., Any]
+    mistakes: Sequence[Mistake] = ()
+    rtol: float = 1e-6
+    atol: float | None = None
+    view: Callable[..., Any] | None = None
+    judge: Callable[..., str | None] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task(Question):
+    """A task that asks for a function.
+
+    Attributes
+    ----------
+    name
+        The function's name in the notebook.
+    marks
+        Earned whole or not at all.
+    section
+        The label of the book's section that teaches it.
+    inputs
+        ``inputs(rng, size)`` returns the arguments of one call, in order, as a dictionary. They
+        may include functions and generators. `size` counts from 0; 0 should give an input small
+        enough to work by hand.
+    reference
+        Takes those arguments and returns the right answer: a number, an array or a tuple of them.
+    mistakes
+        The wrong answers to name.
+    rtol, atol
+        An entry passes within ``rtol * abs(expected) + atol``. By default `atol` is ``rtol / 1000``
+        of the largest expected entry, which lets a zero be rounded. Set it to 0 where the entries
+        differ by many orders of magnitude.
+    view
+        ``view(result, *arguments)`` reduces a result to what is unique, before the comparison.
+    judge
+        In place of the comparison: ``judge(result, *arguments)`` returns `None` for a right answer
+        and otherwise says what is wrong.
+    cases
+        How many sizes are tried for each seed.
+    forbid
+        What the student may not call: dotted names of functions or modules, methods such as
+        ``".dot"``, and ``"@"``. ``"invlib"`` stands for the functions at the top of the package.
+    call
+        ``call(function, *arguments)`` replaces the plain call, for example to count evaluations.
+        It runs in the student's process, so it must hold no answer.
+    """
+
+    inputs: Callable[[np.random.Generator, int], Mapping[str, Any]]
+    cases: int = 4
+    forbid: Sequence[str] = ("invlib",)
+    call: Callable[..., Any] | None = None
+
+    def arguments(self, seed: int, size: int) -> dict[str, Any]:
+        """A fresh copy of the arguments of one case."""
+        return dict(self.inputs(_generator(self.name, seed, size), size))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Value(Question):
+    """A task that asks for a variable: a pencil result, or one from the student's own data.
+
+    It has the attributes of `Task` from `name` to `judge`, without `inputs`. The reference and the
+    mistakes take one argument, the student's data. `rtol` admits four typed digits.
+    """
+
+    rtol: float = 1e-3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assignment:
+    """The checks of one notebook. A `checks.py` stores it under the name ``assignment``.
+
+    Attributes
+    ----------
+    name
+        The name of the notebook and its folder.
+    tasks
+        Its `Task` and `Value` checks.
+    version
+        Raise it when a change means that older copies of the notebook no longer fit the checks.
+    personal
+        ``personal(rng)`` returns a student's own data, as a dictionary.
+    """
+
+    name: str
+    tasks: Sequence[Task | Value]
+    version: int = 1
+    personal: Callable[[np.random.Generator], Mapping[str, Any]] | None = None
+
+    def task(self, name: str) -> Task | Value:
+        """The task of this name."""
+        for task in self.tasks:
+            if task.name == name:
+                return task
+        names = ", ".join(task.name for task in self.tasks)
+        raise InputError(f"{self.name} has no task {name!r}. Its tasks are {names}.")
+
+    def data(self, student_id: object) -> SimpleNamespace:
+        """A student's own data. Case and surrounding spaces in the id do not matter."""
+        if self.personal is None:
+            return SimpleNamespace()
+        return SimpleNamespace(**self.personal(_generator(self.name, plain_id(student_id))))
+
+
+def plain_id(student_id: object) -> str:
+    """An id in the form in which it is compared."""
+    return unicodedata.normalize("NFKC", str(student_id)).strip().casefold()
+
+
+def _generator(*parts: object) -> np.random.Generator:
+    text = "\n".join(map(str, parts)).encode(errors="replace")
+    return np.random.default_rng(int.from_bytes(hashlib.sha256(text).digest(), "big"))

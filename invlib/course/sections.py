@@ -1,0 +1,75 @@
+"""Turn the book's labels into references that a student can follow."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from invlib.course.address import book_address
+from invlib.course.content import ROOT
+
+_LINK = re.compile(r"\[((?:[^\[\]\n]|\n(?!\n))*)\]\(#([\w-]+)\)")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a label stands. `path` is its address within the site."""
+
+    chapter: str
+    section: str | None
+    path: str
+
+    def __str__(self) -> str:
+        return f'"{self.chapter}"' + (f', section "{self.section}"' if self.section else "")
+
+
+@cache
+def places() -> dict[str, Place]:
+    """Every label of a chapter, section or equation."""
+    found = {}
+    for page in sorted(ROOT.glob("book/**/*.md")):
+        path = page.relative_to(ROOT).with_suffix(".html").as_posix()
+        chapter, section, waiting, fenced = "", None, [], False
+        for line in page.read_text(encoding="utf-8").splitlines():
+            if line.startswith("```"):
+                fenced = line.startswith(("```{code-", "```python"))
+            elif fenced:
+                continue
+            elif target := re.fullmatch(r"\(([\w-]+)\)=", line):
+                waiting.append(target[1])
+            elif heading := re.fullmatch(r"(#+) (.+)", line):
+                chapter, section = (chapter, heading[2]) if chapter else (heading[2], None)
+                found |= {label: Place(chapter, section, f"{path}#{label}") for label in waiting}
+                waiting = []
+            elif equation := re.search(r"\$\$ \(([\w-]+)\)$", line):
+                found[equation[1]] = Place(chapter, section, f"{path}#equation-{equation[1]}")
+    return found
+
+
+def cite(label: str) -> str:
+    """A label as a reference, with its address if the book is published.
+
+    Text that is no label of the book, such as an instructor's "lecture 4", stays as it is.
+    """
+    place = places().get(label)
+    if place is None:
+        return f"{label}."
+    return f"{place}: {book_address()}{place.path}" if book_address() else f"{place} in the book."
+
+
+def resolve_links(markdown: str) -> str:
+    """Make ``[text](#label)`` work outside the book: as a web link, or else as a reference."""
+
+    def resolved(link: re.Match[str]) -> str:
+        place = places().get(link[2])
+        if place is None:
+            return link[0]
+        text = link[1] or place.section or place.chapter
+        if book_address():
+            return f"[{text}]({book_address()}{place.path})"
+        if text in (place.chapter, place.section):
+            return f"*{place.chapter}" + (f" › {place.section}*" if place.section else "*")
+        return f"{text} (book: *{place.chapter}" + (
+            f" › {place.section}*)" if place.section else "*)"
+        )
+
+    return _LINK.sub(resolved, markdown)

@@ -1,6 +1,7 @@
 """The one set of input checks. Each returns a fresh float array, so inputs are never changed."""
 
 import operator
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -118,6 +119,15 @@ def as_count(name: str, value: Any, least: int = 1) -> int:
     if count < least:
         raise InputError(f"{name} is {count}, but must be at least {least}.")
     return count
+
+
+def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(
+            f"{name} is {value!r}, but must be one of {', '.join(map(repr, choices))}."
+        )
+    return value
 
 
 def covariance_root(name: str, value: Any, size: int, per: str) -> Matrix:

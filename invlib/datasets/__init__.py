@@ -2,6 +2,7 @@
 
 from invlib.datasets.download import MissingDataError, fetch
 from invlib.datasets.registry import data_sets
+from invlib.datasets.synthetic import synthetic_earthquake, synthetic_sounding
 from invlib.datasets.table import Table, read_table
 
 __all__ = [
@@ -10,4 +11,6 @@ __all__ = [
     "data_sets",
     "fetch",
     "read_table",
+    "synthetic_earthquake",
+    "synthetic_sounding",
 ]

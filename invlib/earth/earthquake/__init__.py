@@ -6,5 +6,12 @@ Lengths are in km and times in s. The axes point east, north and down, and a hyp
 
 from invlib.earth.earthquake.crust import Crust
 from invlib.earth.earthquake.forward import arrival_times, jacobian, local_coordinates
+from invlib.earth.earthquake.problems import location_problem
 
-__all__ = ["Crust", "arrival_times", "jacobian", "local_coordinates"]
+__all__ = [
+    "Crust",
+    "arrival_times",
+    "jacobian",
+    "local_coordinates",
+    "location_problem",
+]

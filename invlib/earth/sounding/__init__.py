@@ -4,6 +4,7 @@ Resistivities are in ohm m and lengths in m. Layers count from the top, and the 
 half-space.
 """
 
+from invlib.earth.sounding.data import Sounding
 from invlib.earth.sounding.forward import (
     apparent_resistivity,
     geometric_factor,
@@ -11,11 +12,15 @@ from invlib.earth.sounding.forward import (
     resistivity_transform,
     wenner,
 )
+from invlib.earth.sounding.problems import layered_problem, smooth_problem
 
 __all__ = [
+    "Sounding",
     "apparent_resistivity",
     "geometric_factor",
     "jacobian",
+    "layered_problem",
     "resistivity_transform",
+    "smooth_problem",
     "wenner",
 ]

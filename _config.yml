@@ -1,0 +1,44 @@
+title: Geophysical Inverse Theory
+author: the invlib contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints"]
+
+execute:
+  # Sphinx itself skips a page when neither it nor the library has changed.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+  extra_footer: Text under CC BY 4.0, code under the BSD 3-Clause licence.
+
+# tools/book/extension.py adds the launch buttons once invlib/course/address.py names a repository.
+launch_buttons:
+  binderhub_url: ""
+  colab_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+  local_extensions:
+    tools.book.extension: .
+  config:
+    include_patterns: ["book/**", "exercises/**"]
+    html_static_path: [book/_static]
+    html_show_search_summary: false  # it fetches pages, which a browser refuses from disk
+    nb_execution_show_tb: true
+    nb_execution_in_temp: true
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false

@@ -1,0 +1,2 @@
+format: jb-book
+root: book/linear/least-squares

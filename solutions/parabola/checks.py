@@ -1,0 +1,159 @@
+"""Checks for the assignment `parabola`."""
+
+import numpy as np
+
+import invlib
+from invlib.course import Assignment, Mistake, Task, Value
+
+
+def kernel(z):
+    return np.vander(z, 3, increasing=True)
+
+
+def fit(z, d):
+    return invlib.least_squares(kernel(z), d)
+
+
+def readings(rng, size):
+    if size == 0:
+        z = np.array([0.0, 1, 2, 4, 5])
+        return {"z": z, "d": z**2 + rng.permutation([1.0, 2, 4, 5, 9])}
+    z = np.sort(rng.uniform(-2, 6, 6 * size + 1))
+    return {"z": z, "d": kernel(z) @ rng.uniform(1, 4, 3) + rng.normal(0, 0.5, z.size)}
+
+
+def drop(rng):
+    """A synthetic ball, thrown downward on a planet whose gravity is the student's own."""
+    time = np.linspace(0.05, 1.0, 40)
+    start, speed, gravity = rng.uniform([0.1, 1.0, 3.0], [0.5, 2.5, 12.0])
+    distance = start + speed * time + gravity * time**2 / 2
+    return {"time": time, "distance": distance + rng.normal(0, rng.uniform(0.01, 0.03), time.size)}
+
+
+def curvature(data):
+    """The last coefficient and its standard deviation."""
+    solution = fit(data.time, data.distance)
+    return np.array([solution.model[2], solution.std[2]])
+
+
+assignment = Assignment(
+    name="parabola",
+    personal=drop,
+    tasks=[
+        Task(
+            "parabola_kernel",
+            marks=2,
+            section="sec-too-many-equations",
+            inputs=lambda rng, size: {"z": readings(rng, size)["z"]},
+            reference=kernel,
+            mistakes=[
+                Mistake(
+                    lambda z: np.vander(z, 3),
+                    "Your columns run z**2, z, 1. Put them in ascending powers: 1, z, z**2.",
+                ),
+                Mistake(
+                    lambda z: kernel(z).T,
+                    "Your matrix is transposed. G has a row for each datum and a column for each "
+                    "parameter.",
+                ),
+                Mistake(
+                    lambda z: kernel(z)[:, 1:],
+                    "The column of ones is missing. It multiplies the constant term.",
+                ),
+                Mistake(
+                    lambda z: kernel(z) * [1, 1, 0.5],
+                    "Your last column is z**2 / 2. In this model the third parameter multiplies "
+                    "z**2 itself.",
+                ),
+            ],
+        ),
+        Task(
+            "fit_parabola",
+            marks=3,
+            section="sec-normal-equations",
+            inputs=readings,
+            reference=lambda z, d: fit(z, d).model,
+            mistakes=[
+                Mistake(
+                    lambda z, d: fit(z, d).model[::-1],
+                    "Your coefficients are reversed, as np.polyfit gives them. The constant term "
+                    "comes first.",
+                ),
+                Mistake(
+                    lambda z, d: np.linalg.solve(kernel(z)[:3], d[:3]),
+                    "Your parabola passes through the first three points and ignores the rest. "
+                    "The normal equations use them all.",
+                ),
+                Mistake(
+                    lambda z, d: kernel(z).T @ kernel(z) @ kernel(z).T @ d,
+                    "You multiplied by G.T @ G. The normal equations must be solved for m: "
+                    "use np.linalg.solve.",
+                ),
+                Mistake(
+                    lambda z, d: (kernel(z).T @ kernel(z)) ** -1 @ kernel(z).T @ d,
+                    "A ** -1 and 1 / A invert each entry, not the matrix. Use np.linalg.solve.",
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).predicted,
+                    "You returned the predicted data G @ m. Return the three coefficients m.",
+                ),
+            ],
+        ),
+        Task(
+            "parabola_errors",
+            marks=3,
+            section="sec-fit-errors",
+            inputs=readings,
+            reference=lambda z, d: fit(z, d).std,
+            mistakes=[
+                Mistake(
+                    lambda z, d: fit(z, d).std ** 2,
+                    "These are variances. A standard deviation is the square root of one.",
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).std * np.sqrt((z.size - 3) / z.size),
+                    "You divided the misfit by N. The fit absorbs three components of the noise, "
+                    "so divide by N - 3.",
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).std * np.sqrt((z.size - 3) / (z.size - 1)),
+                    "You divided the misfit by N - 1, which is right for a mean. With three "
+                    "parameters divide by N - 3.",
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).std / fit(z, d).sigma[0],
+                    "These errors hold for sigma = 1. Scale the covariance by the variance that "
+                    "the residuals give.",
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).sigma[0] / np.linalg.norm(kernel(z), axis=0),
+                    "You inverted the diagonal of G.T @ G. Invert the whole matrix first, and "
+                    "then take the diagonal.",
+                ),
+            ],
+        ),
+        Value(
+            "gravity",
+            marks=2,
+            section="sec-fit-errors",
+            reference=lambda data: tuple(2 * curvature(data)),
+            mistakes=[
+                Mistake(
+                    curvature,
+                    "These belong to the third coefficient, which is only half the acceleration.",
+                    section="sec-too-many-equations",
+                ),
+                Mistake(
+                    lambda data: curvature(data) * [2, 1],
+                    "You doubled the coefficient but not its error. Doubling a number doubles its "
+                    "standard deviation.",
+                ),
+                Mistake(
+                    lambda data: curvature(data) * [2, 4],
+                    "Doubling a number multiplies its variance by 4, but its standard deviation "
+                    "only by 2.",
+                ),
+            ],
+        ),
+    ],
+)

@@ -1,0 +1,1 @@
+"""How the book is built: a Sphinx extension and its parts."""

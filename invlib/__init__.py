@@ -18,25 +18,39 @@ from invlib.linear.damped import damped_least_squares
 from invlib.linear.least_squares import least_squares
 from invlib.linear.minimum_length import minimum_length
 from invlib.linear.svd import truncated_svd
+from invlib.nonlinear.loop import History
+from invlib.nonlinear.marquardt import marquardt
+from invlib.nonlinear.newton import gauss_newton, newton, quasi_newton
+from invlib.nonlinear.occam import occam
+from invlib.nonlinear.sensitivity import check_jacobian, implicit_jacobian, numerical_jacobian
 
 __version__ = "1.0.0"
 
 __all__ = [
     "Ellipse",
     "Gaussian",
+    "History",
     "InputError",
     "InversionError",
     "InversionWarning",
     "Problem",
     "RankDeficientError",
     "Solution",
+    "check_jacobian",
     "constrained_least_squares",
     "damped_least_squares",
     "difference_matrix",
     "error_ellipse",
+    "gauss_newton",
     "grid_differences",
+    "implicit_jacobian",
     "least_squares",
+    "marquardt",
     "minimum_length",
+    "newton",
+    "numerical_jacobian",
+    "occam",
+    "quasi_newton",
     "truncated_svd",
 ]
 

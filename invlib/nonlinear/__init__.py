@@ -1,0 +1,1 @@
+"""Solvers that iterate from a start, for problems of the form d = g(m)."""

@@ -1,15 +1,22 @@
 """The notes' examples, public field data, and readers for your own files."""
 
 from invlib.datasets.download import MissingDataError, fetch
+from invlib.datasets.earthquakes import calaveras
+from invlib.datasets.pumping import oude_korendijk
 from invlib.datasets.registry import data_sets
+from invlib.datasets.soundings import myanmar_sounding, read_sounding
 from invlib.datasets.synthetic import synthetic_earthquake, synthetic_sounding
 from invlib.datasets.table import Table, read_table
 
 __all__ = [
     "MissingDataError",
     "Table",
+    "calaveras",
     "data_sets",
     "fetch",
+    "myanmar_sounding",
+    "oude_korendijk",
+    "read_sounding",
     "read_table",
     "synthetic_earthquake",
     "synthetic_sounding",

@@ -1,5 +1,6 @@
 """The readings of one sounding."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,8 @@ class Sounding:
         The standard deviation of each apparent resistivity, in ohm m; None if it is not known.
     name
         What to call the sounding in a figure.
+    notes
+        What a reader of the file noticed, such as a resistivity that is not K V / I.
 
     Examples
     --------
@@ -39,6 +42,7 @@ class Sounding:
     mn2: Vector | None
     sigma: Vector | None
     name: str
+    notes: tuple[str, ...]
 
     def __init__(
         self,
@@ -48,6 +52,7 @@ class Sounding:
         mn2: ArrayLike | None = None,
         sigma: ArrayLike | None = None,
         name: str = "",
+        notes: Sequence[str] = (),
     ) -> None:
         outer, inner = as_spacings(ab2, mn2)
         rho = as_vector("apparent_resistivity", apparent_resistivity, outer.size, "value of ab2")
@@ -62,6 +67,7 @@ class Sounding:
             mn2=None if mn2 is None else inner,
             sigma=sigma,
             name=str(name),
+            notes=tuple(notes),
         )
 
     @property
@@ -74,4 +80,4 @@ class Sounding:
     def __repr__(self) -> str:
         title = f"Sounding {self.name!r}" if self.name else "Sounding"
         reach = f"AB/2 from {self.ab2.min():g} to {self.ab2.max():g} m"
-        return f"<{title}: {self.ab2.size} readings, {reach}>"
+        return "\n".join([f"<{title}: {self.ab2.size} readings, {reach}>", *self.notes])

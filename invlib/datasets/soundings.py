@@ -1,0 +1,237 @@
+"""Resistivity soundings: the reader for your own files, and six from Myanmar."""
+
+import dataclasses
+import warnings
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from invlib.core.arrays import Vector
+from invlib.core.errors import InputError, InversionWarning
+from invlib.core.inputs import as_choice
+from invlib.datasets.cells import is_gap
+from invlib.datasets.download import fetch
+from invlib.datasets.sounding_columns import EXPECTED, Column, find_columns
+from invlib.datasets.table import Table, read_table
+from invlib.datasets.text import FilePath
+from invlib.earth.sounding import Sounding, geometric_factor
+
+__all__ = ["myanmar_sounding", "read_sounding"]
+
+MOST_READINGS = 2_000
+MYANMAR = {f"Mawlamyine {i}": f"Mawlamyine_data_locations_{i}.csv" for i in (1, 2, 3, 4)} | {
+    "Aung San 1": "Aung_San_Location_1_raw.csv",
+    "Aung San 2": "Aung_San_Feb_07_raw.csv",
+}
+
+
+def read_sounding(
+    path: FilePath, *, array: str | None = None, sheet: str | None = None
+) -> Sounding:
+    """Read a Schlumberger or Wenner sounding from a text file or an .xlsx workbook.
+
+    The file may take any form that `read_table` reads, and hold up to 2,000 readings. Its header
+    names the columns, in any order and with units in brackets (metres and ohm m by default):
+
+    - the spacing: ``AB/2`` or ``AB``, with ``MN/2`` or ``MN`` if known; for Wenner also ``a``;
+    - the reading: ``rhoa``, ``App. Res.`` or the like; or else ``V/I``; or else ``V (mV)`` and
+      ``I (mA)``;
+    - its error, if known: ``error (%)``, or ``sigma (ohm m)``.
+
+    With no header the columns are AB/2, then perhaps MN/2, the apparent resistivity, and then
+    perhaps the relative error. An empty MN cell repeats the one above. Repeated spacings are all
+    kept. A row with no reading is left out, with a warning. Where a listed resistivity is not
+    K V / I, it is kept as listed and the result's `notes` say so.
+
+    Parameters
+    ----------
+    path
+        The file.
+    array
+        "schlumberger" or "wenner", for a file that gives no MN and does not say.
+    sheet
+        The sheet of a workbook, if more than one could be meant.
+
+    Returns
+    -------
+    invlib.earth.sounding.Sounding
+        With `ab2`, `mn2`, `apparent_resistivity` and `sigma`, in m and ohm m. `mn2` and `sigma`
+        are None if the file has none.
+    """
+    if array is not None:
+        as_choice("array", array, ("schlumberger", "wenner"))
+    table = read_table(path, expect=EXPECTED, sheet=sheet)
+    if len(table) > MOST_READINGS:
+        raise InputError(
+            f"{table.source} has {len(table):,} rows, but the limit for a sounding is "
+            f"{MOST_READINGS:,}. Check that it is the right file."
+        )
+    columns = find_columns(table) if table.names else _by_position(table)
+    table, notes = _measured_rows(table, columns)
+    ab2, mn2 = _spacings(table, columns, array or _stated_array(table))
+    rho, doubts = _resistivities(table, columns, ab2, mn2)
+    sigma = _errors(table, columns, rho)
+    return Sounding(ab2, rho, mn2=mn2, sigma=sigma, name=Path(path).stem, notes=notes + doubts)
+
+
+def myanmar_sounding(site: str) -> Sounding:
+    """A groundwater sounding from Myanmar, fetched when first used.
+
+    The sites are "Mawlamyine 1" to "Mawlamyine 4" (Schlumberger), and "Aung San 1" and
+    "Aung San 2" (Wenner). They come from a Geoscientists Without Borders project.
+    """
+    as_choice("site", site, tuple(MYANMAR))
+    data = read_sounding(fetch("ves-myanmar", MYANMAR[site]))
+    return Sounding(data.ab2, data.apparent_resistivity, mn2=data.mn2, name=site, notes=data.notes)
+
+
+def _by_position(table: Table) -> dict[str, Column]:
+    order = ["ab2", "rho"] if table.width == 2 else ["ab2", "mn2", "rho", "relative"][: table.width]
+    plausible = 2 <= table.width <= 4
+    if plausible and table.width > 2:
+        ab2, mn2, last = (table.numbers(j, gaps=True) for j in (0, 1, -1))
+        plausible = not (np.any(mn2 >= ab2) or (table.width == 4 and np.any(last >= 1)))
+    if not plausible or (table.width == 2 and any("mn" in line.lower() for line in table.title)):
+        raise InputError(
+            f"{table.source} has {table.width} column(s) and no header that says what they are. "
+            "Add a line such as: AB/2 (m), MN/2 (m), rhoa (ohm m), error (%)."
+        )
+    return {quantity: Column(j) for j, quantity in enumerate(order)}
+
+
+def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, list[str]]:
+    """The table with MN filled down, and without the rows of a field sheet that stayed empty."""
+    reading = columns.get("rho") or columns.get("resistance") or columns.get("voltage")
+    if reading is None or ("current" not in columns and reading is columns.get("voltage")):
+        raise InputError(
+            f"{table.source} has no column of readings among {list(table.names)}. Head it "
+            "'rhoa (ohm m)', or 'V/I (ohm)', or give 'V (mV)' and 'I (mA)'."
+        )
+    rows = [list(row) for row in table.rows]
+    if mn := columns.get("mn2") or columns.get("mn"):
+        for above, row in pairwise(rows):
+            if row[mn.position] in ("", '"', "〃"):
+                row[mn.position] = above[mn.position]
+    empty = [is_gap(cell) or cell == "#DIV/0!" for cell in table.text(reading.position)]
+    if all(empty):
+        raise InputError(f"{table.source}: {table.label(reading.position)} holds no readings.")
+    notes = []
+    if left_out := [str(line) for line, gap in zip(table.lines, empty, strict=True) if gap]:
+        notes.append(f"{table.source}: left out for lack of a reading: line {', '.join(left_out)}.")
+        warnings.warn(notes[0], InversionWarning, stacklevel=3)
+    kept = [i for i, gap in enumerate(empty) if not gap]
+    body, lines = tuple(tuple(rows[i]) for i in kept), tuple(table.lines[i] for i in kept)
+    return dataclasses.replace(table, rows=body, lines=lines), notes
+
+
+def _stated_array(table: Table) -> str | None:
+    """The array that the title or the file's name mentions, if it mentions just one."""
+    text = " ".join([*table.title, table.source]).lower()
+    named = [name for name in ("schlumberger", "wenner") if name in text]
+    return named[0] if len(named) == 1 else None
+
+
+def _spacings(
+    table: Table, columns: dict[str, Column], array: str | None
+) -> tuple[Vector, Vector | None]:
+    def half(name: str) -> Vector | None:
+        if name + "2" in columns:
+            return _positive(table, columns[name + "2"])
+        return _positive(table, columns[name]) / 2 if name in columns else None
+
+    ab2, mn2 = half("ab"), half("mn")
+    if ab2 is None:
+        spacing = columns.get("a") or columns.get("spacing")
+        if spacing is None or "n" in columns:
+            raise InputError(
+                f"{table.source} has no column of spacings among {list(table.names)}. Head it "
+                "'AB/2 (m)' or, for a Wenner sounding (which has no n), 'a (m)'."
+            )
+        if array is None and ("a" not in columns or mn2 is not None):
+            raise InputError(
+                f"{table.source}: {table.label(spacing.position)} could be AB/2 or Wenner's a. "
+                "Head it 'AB/2 (m)', or write 'Wenner' in a line above the header."
+            )
+        array = array or "wenner"
+        ab2 = _positive(table, spacing) * (1.5 if array == "wenner" else 1)
+    elif array == "wenner" and mn2 is None and not table.names:
+        ab2 = 1.5 * ab2
+    if mn2 is None:
+        return ab2, ab2 / 3 if array == "wenner" else None
+    _require(table, mn2 < ab2, "MN is not shorter than AB. Check both, and their headers")
+    return ab2, mn2
+
+
+def _resistivities(
+    table: Table, columns: dict[str, Column], ab2: Vector, mn2: Vector | None
+) -> tuple[Vector, list[str]]:
+    """The apparent resistivities, and remarks on those that the raw readings contradict."""
+    listed = _positive(table, columns["rho"]) if "rho" in columns else None
+    try:
+        computed = _from_raw(table, columns, ab2, mn2)
+    except InputError:
+        if listed is None:
+            raise
+        return listed, []
+    if listed is None:
+        return computed, []
+    return listed, [
+        f"{table.where(i)}: {listed[i]:g} ohm m is listed, but K V / I is {computed[i]:.5g}."
+        for i in np.flatnonzero(np.abs(computed / listed - 1) > 0.005).tolist()
+    ]
+
+
+def _from_raw(table: Table, columns: dict[str, Column], ab2: Vector, mn2: Vector | None) -> Vector:
+    volts, amperes = columns.get("voltage"), columns.get("current")
+    if volts and amperes and volts.unit and amperes.unit:
+        resistance = _positive(table, volts) / _positive(table, amperes)
+    elif "resistance" in columns:
+        resistance = _positive(table, columns["resistance"])
+    else:
+        raise InputError(f"{table.source} needs units in its header, as in 'V (mV)' and 'I (mA)'.")
+    if mn2 is not None:
+        return resistance * geometric_factor(ab2, mn2)
+    if "k" not in columns:
+        raise InputError(
+            f"{table.source} needs a column 'MN/2 (m)' to turn V / I into resistivity."
+        )
+    return resistance * _positive(table, columns["k"])
+
+
+def _errors(table: Table, columns: dict[str, Column], rho: Vector) -> Vector | None:
+    kind = next((kind for kind in ("relative", "sigma", "error") if kind in columns), None)
+    if kind is None or all(map(is_gap, cells := table.text(columns[kind].position))):
+        return None
+    column = columns[kind]
+    if all(cell.endswith("%") for cell in cells):
+        table = dataclasses.replace(
+            table, rows=tuple(tuple(cell.rstrip("% ") for cell in row) for row in table.rows)
+        )
+        column = Column(column.position, "percent", 0.01)
+    values = _positive(table, column)
+    if column.unit:
+        return values * rho if column.unit in ("percent", "pct", "fraction") else values
+    as_fraction, as_ohm_m = values.max() < 1, np.median(values / rho) > 1e-3
+    if kind == "sigma" and (as_ohm_m or not as_fraction):
+        return values
+    if as_fraction and (kind == "relative" or not as_ohm_m or np.ptp(values) == 0):
+        return values * rho
+    raise InputError(
+        f"{table.source}: {table.label(column.position)} does not say what unit it is in. Add "
+        "(%), (fraction) or (ohm m) to its header."
+    )
+
+
+def _positive(table: Table, column: Column) -> Vector:
+    values = table.numbers(column.position)
+    rule = f"{table.label(column.position)} must be above zero. Correct it, or delete the line"
+    _require(table, values > 0, rule)
+    return values * column.scale
+
+
+def _require(table: Table, holds: NDArray[np.bool_], rule: str) -> None:
+    if not holds.all():
+        row = int(holds.argmin())
+        raise InputError(f"{table.where(row)} ({', '.join(table.rows[row])[:80]}): {rule}.")

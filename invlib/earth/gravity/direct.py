@@ -1,0 +1,79 @@
+"""The gravity of an interface by a direct sum over prisms: slow, exact, and free of edges."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from invlib.core.arrays import Matrix, Vector
+from invlib.earth.gravity.interface import Grid, as_interface, slab
+
+__all__ = ["prisms", "prisms_jacobian"]
+
+
+def prisms(relief: ArrayLike, spacing: ArrayLike, depth: float, contrast: float) -> Grid:
+    """The anomaly in mGal of flat-topped prisms that reach from the reference depth to the relief.
+
+    The arguments are those of `parker`. Nothing lies beyond the grid, and the time grows as the
+    square of the number of points.
+
+    Examples
+    --------
+    >>> prisms([0, 1000, 0], 10e3, 5e3, 400).round(3)
+    array([2.352, 8.958, 2.352])
+    """
+    grid, steps, depth = as_interface(relief, spacing, depth)
+    top = depth - grid.ravel()
+    primitive = _strip if grid.ndim == 1 else _box
+    thickness = [
+        sum(sign * (primitive(at, depth) - primitive(at, top)) for sign, at in corners).sum(axis=1)
+        for corners in _corners(grid, steps)
+    ]
+    return slab(np.concatenate(thickness), contrast).reshape(np.shape(relief))
+
+
+def prisms_jacobian(relief: ArrayLike, spacing: ArrayLike, depth: float, contrast: float) -> Matrix:
+    """The derivative of `prisms` in mGal/m: a row for each station, a column for each prism.
+
+    Raising a prism adds a sheet of mass, which attracts as the angle that its top subtends. Maps
+    are taken in the order of ``ravel``.
+    """
+    grid, steps, depth = as_interface(relief, spacing, depth)
+    top = depth - grid.ravel()
+    rows = [
+        sum(sign * _angle(at, top) for sign, at in corners) for corners in _corners(grid, steps)
+    ]
+    return slab(np.vstack(rows), contrast)
+
+
+def _corners(grid: Grid, steps: Vector) -> Iterator[list[tuple[int, Grid]]]:
+    """For a few stations at a time: each corner's sign, and its offset in every prism."""
+    centres = np.indices(grid.shape).reshape(grid.ndim, -1) * steps[:, None]
+    batch = max(1, 30_000 // grid.size)
+    for i in range(0, grid.size, batch):
+        offset = centres[:, None, :] - centres[:, i : i + batch, None]
+        yield [
+            (int(np.prod(sides)), offset + (steps * sides / 2)[:, None, None])
+            for sides in itertools.product((-1, 1), repeat=grid.ndim)
+        ]
+
+
+def _angle(at: Grid, z: Vector | float) -> Grid:
+    """The plane or solid angle from the vertical out to a corner, as a share of the half space."""
+    if len(at) == 1:
+        return np.arctan(at[0] / z) / np.pi
+    x, y = at
+    return np.arctan(x * y / (z * np.sqrt(x**2 + y**2 + z**2))) / (2 * np.pi)
+
+
+def _strip(at: Grid, z: Vector | float) -> Grid:
+    """The integral of the plane `_angle` over depth."""
+    return z * _angle(at, z) + at[0] * np.log(at[0] ** 2 + z**2) / (2 * np.pi)
+
+
+def _box(at: Grid, z: Vector | float) -> Grid:
+    """The integral of the solid `_angle` over depth."""
+    x, y = at
+    sides = x * np.arcsinh(y / np.hypot(x, z)) + y * np.arcsinh(x / np.hypot(y, z))
+    return z * _angle(at, z) - sides / (2 * np.pi)

@@ -1,0 +1,54 @@
+"""The description of a density interface, which its forward and inverse problems share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from invlib.core.arrays import Vector
+from invlib.core.errors import InputError
+from invlib.core.inputs import as_array, as_filled, as_number, as_positive, require
+
+__all__ = ["GRAVITATIONAL_CONSTANT", "slab"]
+
+#: In m³ / (kg s²).
+GRAVITATIONAL_CONSTANT = 6.6743e-11
+
+Grid = NDArray[np.float64]
+
+
+def slab(thickness: ArrayLike, contrast: float) -> Any:
+    """The attraction in mGal of an endless plate: `thickness` in m, `contrast` in kg/m³.
+
+    Examples
+    --------
+    >>> print(slab(1000, 2670).round(2))
+    111.97
+    """
+    per_metre = 2 * np.pi * GRAVITATIONAL_CONSTANT * as_number("contrast", contrast) * 1e5
+    return per_metre * as_array("thickness", thickness)
+
+
+def as_grid(name: str, value: ArrayLike, spacing: ArrayLike) -> tuple[Grid, Vector]:
+    """A profile or a map, and the spacing along each axis. One row or column is a profile."""
+    grid = as_array(name, value).squeeze()
+    if grid.ndim not in (1, 2) or grid.size == 0:
+        raise InputError(
+            f"{name} has shape {np.shape(value)}, but must be a profile or a map of two or more "
+            "equally spaced points."
+        )
+    steps = as_filled("spacing", spacing, grid.ndim, f"axis of {name}")
+    require("spacing", steps, steps > 0, "the distance between points must be above zero")
+    return grid, steps
+
+
+def as_interface(relief: ArrayLike, spacing: ArrayLike, depth: float) -> tuple[Grid, Vector, float]:
+    """The relief, spacings and reference depth of an interface that stays below the observer."""
+    grid, steps = as_grid("relief", relief, spacing)
+    depth = as_positive("depth", depth)
+    rule = (
+        f"the interface must stay below the observer, who is {depth:g} m above the reference "
+        "depth. Give relief and depth both in metres, with relief positive upward"
+    )
+    require("relief", grid, grid < depth, rule)
+    return grid, steps, depth

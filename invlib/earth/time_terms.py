@@ -1,0 +1,230 @@
+"""Refraction time terms: a head wave takes a delay at each end, plus distance times slowness.
+
+Times and distances may be in any units. Velocities and depths come back in the same ones.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import connected_components
+
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.errors import InputError
+from invlib.core.inputs import as_array, as_vector, require
+from invlib.core.solution import Solution
+from invlib.linear.constrained import constrained_least_squares
+from invlib.linear.least_squares import least_squares
+
+__all__ = ["delay", "depth", "invert", "kernel", "line_kernel", "parameter_names"]
+
+
+def delay(depth: ArrayLike, upper: ArrayLike, lower: ArrayLike) -> Any:
+    """The time term of a refractor at a `depth`, between the velocities `upper` and `lower`.
+
+    Examples
+    --------
+    >>> print(delay(10, 600, 1000).round(6))
+    0.013333
+    """
+    return as_array("depth", depth) * _vertical_slowness(upper, lower)
+
+
+def depth(delay: ArrayLike, upper: ArrayLike, lower: ArrayLike) -> Any:
+    """The depth of the refractor that causes a time term: the inverse of `delay`."""
+    return as_array("delay", delay) / _vertical_slowness(upper, lower)
+
+
+def parameter_names(
+    source: Iterable[Hashable], receiver: Iterable[Hashable], *, shared: bool = False
+) -> list[str]:
+    """The meaning of each column of `kernel`. Labels come in the order of their first pick.
+
+    Examples
+    --------
+    >>> parameter_names("AAB", [7, 8, 7])
+    ['source A', 'source B', 'receiver 7', 'receiver 8', 'slowness']
+    """
+    return [*dict.fromkeys(_ends(source, receiver, shared)), "slowness"]
+
+
+def kernel(
+    source: Iterable[Hashable],
+    receiver: Iterable[Hashable],
+    distance: ArrayLike,
+    *,
+    shared: bool = False,
+) -> Matrix:
+    """The kernel of any survey: a column for each delay, then one for the refractor's slowness.
+
+    Parameters
+    ----------
+    source, receiver
+        For each pick, the labels of its two ends: numbers or text.
+    distance
+        For each pick, the distance between them.
+    shared
+        Whether a source and a receiver with the same label are one site, with one delay.
+
+    Examples
+    --------
+    >>> kernel("AAB", [7, 8, 7], [10, 20, 15])
+    array([[ 1.,  0.,  1.,  0., 10.],
+           [ 1.,  0.,  0.,  1., 20.],
+           [ 0.,  1.,  1.,  0., 15.]])
+    """
+    ends = _ends(source, receiver, shared)
+    picks = len(ends) // 2
+    column = {name: j for j, name in enumerate(dict.fromkeys(ends))}
+    G = np.zeros((picks, len(column) + 1))
+    np.add.at(G, (np.tile(np.arange(picks), 2), [column[name] for name in ends]), 1)
+    G[:, -1] = _as_distance(distance, picks)
+    return G
+
+
+def line_kernel(
+    source_x: ArrayLike, receiver_x: ArrayLike, nodes: ArrayLike, *, breaks: ArrayLike = ()
+) -> Matrix:
+    """The kernel of a straight line on which sources and receivers share one curve of delays.
+
+    Parameters
+    ----------
+    source_x, receiver_x
+        For each pick, the positions of its two ends along the line.
+    nodes
+        The rising positions whose delays are the first parameters. Between them the delay is
+        interpolated linearly. They must span every source and receiver.
+    breaks
+        The rising positions at which the refractor's slowness changes. One slowness for each
+        stretch follows the delays.
+
+    Examples
+    --------
+    >>> line_kernel([0], [15], [0, 10, 20], breaks=[12])
+    array([[ 1. ,  0.5,  0.5, 12. ,  3. ]])
+    """
+    start = as_vector("source_x", source_x)
+    end = as_vector("receiver_x", receiver_x, start.size, "pick")
+    nodes = _as_rising("nodes", as_vector("nodes", nodes))
+    limits = np.r_[-np.inf, _as_rising("breaks", as_array("breaks", breaks).ravel()), np.inf]
+    for name, x in (("source_x", start), ("receiver_x", end)):
+        rule = f"the nodes span only {nodes[0]:g} to {nodes[-1]:g}. Add a node there"
+        require(name, x, (nodes[0] <= x) & (x <= nodes[-1]), rule)
+    delays = [
+        np.interp(start, nodes, hat) + np.interp(end, nodes, hat) for hat in np.eye(nodes.size)
+    ]
+    reached = [np.clip(x[:, None], limits[:-1], limits[1:]) for x in (start, end)]
+    return np.column_stack([*delays, np.abs(reached[1] - reached[0])])
+
+
+def invert(
+    source: Iterable[Hashable],
+    receiver: Iterable[Hashable],
+    distance: ArrayLike,
+    time: ArrayLike,
+    *,
+    sigma: ArrayLike | None = None,
+    shared: bool = False,
+    known: Mapping[str, float] | None = None,
+) -> Solution:
+    """The delays and the slowness that fit the head waves of a survey best.
+
+    Times alone cannot tell the sources' delays from the receivers'. Wherever neither a shared site
+    nor a known delay settles that, the two groups get the same mean, and the result says so.
+
+    Parameters
+    ----------
+    source, receiver, distance, shared
+        As for `kernel`.
+    time, sigma
+        The travel times and their standard deviations.
+    known
+        Values to hold fixed, by their `parameter_names`: ``{"source A": 0.433}``.
+
+    Raises
+    ------
+    RankDeficientError
+        If the layout leaves more undetermined, as when every shot is on one side of the spread.
+    """
+    source, receiver = _labels("source", source), _labels("receiver", receiver)
+    G = kernel(source, receiver, distance, shared=shared)
+    time = as_vector("time", time, len(G), "pick")
+    names = parameter_names(source, receiver, shared=shared)
+    known = dict(known or {})
+    for name in known:
+        if name not in names:
+            raise InputError(f"known has {name!r}, but the parameters have names like {names[:3]}.")
+    fixed = [names.index(name) for name in known]
+    rows, notes = list(np.eye(len(names))[fixed]), []
+    for free in _seesaws(G):
+        if not free[fixed].any():
+            rows.append((free > 0) / np.sum(free > 0) - (free < 0) / np.sum(free < 0))
+            notes.append(
+                f"The times cannot tell the delays on the side of {names[free.argmax()]} from "
+                f"those on the side of {names[free.argmin()]}: their means were made equal."
+            )
+    if rows:
+        h = [*known.values(), *[0.0] * len(notes)]
+        fit = constrained_least_squares(G, time, rows, h, sigma=sigma, names=names)
+    else:
+        fit = least_squares(G, time, sigma=sigma, names=names)
+    if fit.model[-1] > 0:
+        notes.append(f"Refractor velocity {1 / fit.model[-1]:.4g}.")
+    else:
+        notes.append("The slowness is not positive: these times are not those of a head wave.")
+    return replace(fit, method="Time terms", notes=(*fit.notes, *notes))
+
+
+def _seesaws(G: Matrix) -> list[Vector]:
+    """The null vectors of +1 and −1: one for each group of sites whose picks all join two sides."""
+    sites = G.shape[1] - 1
+    joined = G[:, :sites].T @ G[:, :sites]
+    np.fill_diagonal(joined, np.any(G[:, :sites] == 2, axis=0))
+    # Each site appears once for each sign, and a pick joins opposite signs.
+    _, group = connected_components(np.kron([[0, 1], [1, 0]], joined), directed=False)
+    plus, minus = group[:sites], group[sites:]
+    sides = np.unique(plus[plus < minus])
+    return [np.append((plus == side) * 1.0 - (minus == side), 0) for side in sides]
+
+
+def _labels(name: str, values: Iterable[Hashable]) -> list[str]:
+    try:
+        labels = list(np.ravel(values) if isinstance(values, np.ndarray) else values)
+    except TypeError:
+        raise InputError(f"{name} is {values!r}, but must list a label for each pick.") from None
+    for i, label in enumerate(labels):
+        if label is None or label is np.ma.masked or label != label:
+            raise InputError(f"{name}[{i}] is missing. Give that pick a label, or leave it out.")
+    return [str(int(x) if isinstance(x, float) and x.is_integer() else x) for x in labels]
+
+
+def _ends(source: Iterable[Hashable], receiver: Iterable[Hashable], shared: bool) -> list[str]:
+    """The name of the delay at the source of every pick, and then at the receiver of every pick."""
+    starts, ends = _labels("source", source), _labels("receiver", receiver)
+    if len(starts) != len(ends) or not starts:
+        raise InputError(
+            f"source has {len(starts)} labels and receiver {len(ends)}, but each pick needs one "
+            "of each."
+        )
+    kinds = ("site", "site") if shared else ("source", "receiver")
+    return [f"{kinds[0]} {label}" for label in starts] + [f"{kinds[1]} {label}" for label in ends]
+
+
+def _as_distance(value: ArrayLike, picks: int) -> Vector:
+    distance = as_vector("distance", value, picks, "pick")
+    require("distance", distance, distance >= 0, "cannot be negative. Pass np.abs(offset)")
+    return distance
+
+
+def _as_rising(name: str, x: Vector) -> Vector:
+    require(name, x, np.diff(x, prepend=-np.inf) > 0, "each must lie beyond the one before")
+    return x
+
+
+def _vertical_slowness(upper: ArrayLike, lower: ArrayLike) -> Any:
+    slow, fast = np.broadcast_arrays(as_array("upper", upper), as_array("lower", lower))
+    require("upper", slow, slow > 0, "a velocity must be above zero")
+    require("lower", fast, fast > slow, "a head wave needs a refractor faster than the layer above")
+    return np.sqrt(1 / slow**2 - 1 / fast**2)

@@ -1,0 +1,30 @@
+"""Straight-ray tomography: kernels, projections, and direct and iterative reconstructions."""
+
+from invlib.earth.tomography.algebraic import art, sirt
+from invlib.earth.tomography.projections import (
+    backprojection,
+    filtered_backprojection,
+    fourier_reconstruction,
+    offsets,
+    radon,
+    radon_matrix,
+    spectrum_slice,
+)
+from invlib.earth.tomography.rays import all_pairs, ray_lengths
+from invlib.earth.tomography.smooth import checkerboard, smooth_inversion
+
+__all__ = [
+    "all_pairs",
+    "art",
+    "backprojection",
+    "checkerboard",
+    "filtered_backprojection",
+    "fourier_reconstruction",
+    "offsets",
+    "radon",
+    "radon_matrix",
+    "ray_lengths",
+    "sirt",
+    "smooth_inversion",
+    "spectrum_slice",
+]

@@ -1,0 +1,237 @@
+"""ART and SIRT: reconstruction by spreading each ray's residual back along it."""
+
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.errors import InputError, InversionWarning
+from invlib.core.inputs import as_count, as_filled, as_number, as_vector
+from invlib.core.noise import Noise
+from invlib.core.solution import Solution
+from invlib.earth.tomography.smooth import uniform_model
+from invlib.linear.operators import Operator, as_operator, dense
+
+__all__ = ["art", "sirt"]
+
+#: One pass over the rays: it takes a model and data (or columns of them) to the next model.
+Sweep = Callable[[Matrix, Matrix], Matrix]
+
+_MOST_SWEEPS = 2000
+_EXACT_WORK = 2e9
+_PROBES = 32
+
+
+def art(
+    G: Operator,
+    d: ArrayLike,
+    *,
+    sigma: ArrayLike | None = None,
+    sweeps: int | None = None,
+    start: ArrayLike | None = None,
+    relaxation: float = 1.0,
+) -> Solution:
+    """The algebraic reconstruction technique: fit one ray after another, by the least change.
+
+    On consistent data it tends to the exact fit nearest to `start`. On noisy data it never
+    settles unless `relaxation` is small. The arguments are those of `sirt`.
+
+    Examples
+    --------
+    >>> art([[1, 2]], [5], start=0).model
+    array([1., 2.])
+    """
+    G, relaxation = _as_rays(G), _as_relaxation(relaxation)
+    rays = [
+        (i, G.indices[begin:end], G.data[begin:end])
+        for i, (begin, end) in enumerate(zip(G.indptr[:-1], G.indptr[1:], strict=True))
+        if end > begin
+    ]
+
+    def sweep(m: Matrix, d: Matrix) -> Matrix:
+        m = m.copy()
+        for i, cells, lengths in rays:
+            step = relaxation * (d[i] - lengths @ m[cells]) / (lengths @ lengths)
+            m[cells] += np.multiply.outer(lengths, step)
+        return m
+
+    return _iterate("ART", sweep, G, d, sigma, sweeps, start)
+
+
+def sirt(
+    G: Operator,
+    d: ArrayLike,
+    *,
+    sigma: ArrayLike | None = None,
+    sweeps: int | None = None,
+    start: ArrayLike | None = None,
+    relaxation: float = 1.0,
+) -> Solution:
+    """The simultaneous iterative reconstruction technique: average what all rays ask of a cell.
+
+    Each ray asks for its residual over its length, and a cell averages these by the lengths that
+    the rays have in it.
+
+    Parameters
+    ----------
+    G, d
+        The kernel, dense or sparse, and the travel times.
+    sigma
+        The times' standard deviations. They do not weight the rays, but stop the iteration once
+        chi-squared has fallen to N, before it fits the noise. Without them it runs until the
+        model stops changing.
+    sweeps
+        Make exactly this many passes over the rays, in place of either test.
+    start
+        The first model, or one value for all cells; by default the best uniform one. Cells that
+        no ray meets keep it.
+    relaxation
+        The fraction of each correction that is made, between 0 and 2.
+
+    Returns
+    -------
+    Solution
+        ``history`` holds chi-squared at the start and after each sweep. The appraisal takes the
+        start and the number of sweeps as given.
+    """
+    G, relaxation = _as_rays(G), _as_relaxation(relaxation)
+    size = G if G.data.min() > 0 else abs(G)
+    per_ray, per_cell = (
+        sparse.diags_array(1 / np.where(total > 0, total, np.inf))
+        for total in (size.sum(axis=1), size.sum(axis=0))
+    )
+
+    def sweep(m: Matrix, d: Matrix) -> Matrix:
+        return m + relaxation * (per_cell @ (G.T @ (per_ray @ (d - G @ m))))
+
+    return _iterate("SIRT", sweep, G, d, sigma, sweeps, start)
+
+
+def _iterate(
+    method: str,
+    sweep: Sweep,
+    G: sparse.csr_array,
+    d: ArrayLike,
+    sigma: ArrayLike | None,
+    sweeps: int | None,
+    start: ArrayLike | None,
+) -> Solution:
+    d = as_vector("d", d, G.shape[0], "ray")
+    noise = Noise.of(d.size, sigma)
+    if start is None:
+        m = uniform_model(G, d, noise)
+    else:
+        m = as_filled("start", np.ravel(start) if np.ndim(start) else start, G.shape[1], "cell")
+    limit = _MOST_SWEEPS if sweeps is None else as_count("sweeps", sweeps, 0)
+
+    def misfit(m: Vector) -> float:
+        return float(np.sum(noise.whiten(d - G @ m) ** 2))
+
+    history, settled = [misfit(m)], False
+    while True:
+        converged = history[-1] <= d.size if noise.given else settled
+        if len(history) > limit or (sweeps is None and (converged or settled)):
+            break
+        m, before = sweep(m, d), m
+        settled = bool(np.abs(m - before).max() <= 1e-9 * np.abs(m).max())
+        history.append(misfit(m))
+
+    done = len(history) - 1
+    if noise.given:
+        reason = f"chi-squared is {history[-1]:.4g} after {done} sweeps; the target is {d.size}."
+    else:
+        reason = f"the model {'has settled' if settled else 'still changes'} after {done} sweeps."
+    if sweeps is None and not converged:
+        warnings.warn(
+            f"{method} has not converged: {reason} Check sigma, lower the relaxation, choose the "
+            "number of sweeps, or use smooth_inversion.",
+            InversionWarning,
+            stacklevel=3,
+        )
+    predicted = G @ m
+    return Solution(
+        model=m,
+        predicted=predicted,
+        residual=d - predicted,
+        method=method,
+        converged=converged,
+        stop_reason=reason,
+        history=np.array(history),
+        evaluations=len(history),
+        _noise=noise,
+        _appraisal=_SweepAppraisal(G, noise, sweep, done),
+    )
+
+
+class _SweepAppraisal(Appraisal):
+    """A fixed number of sweeps is linear in the data, so sweeping unit data gives its inverse.
+
+    Where that would take too long, the diagonals come from a few random data vectors.
+    """
+
+    def __init__(self, G: sparse.csr_array, noise: Noise, sweep: Sweep, sweeps: int) -> None:
+        self.kind, self._G, self._noise = ErrorKind.NOISE_ONLY, G, noise
+        self._sweep, self._sweeps = sweep, sweeps
+        N, M = G.shape
+        self.estimated = N * max(G.nnz * sweeps, 100 * M) > _EXACT_WORK
+
+    def _invert(self, d: Matrix) -> Matrix:
+        m = np.zeros((self._G.shape[1], d.shape[1]))
+        for _ in range(self._sweeps):
+            m = self._sweep(m, d)
+        return m
+
+    @cached_property
+    def kernel(self) -> Matrix:  # type: ignore[override]
+        return self._noise.whiten(dense("G", self._G))
+
+    @cached_property
+    def inverse(self) -> Matrix:
+        return self._invert(self._noise.colour(np.eye(len(self.kernel))))
+
+    @cached_property
+    def _probed(self) -> tuple[Vector, Vector, Vector]:
+        """Estimates of the variance, and of the diagonals of the model and data resolution."""
+        rng = np.random.default_rng(0)
+        in_data, in_model = (rng.choice([-1.0, 1.0], (n, _PROBES)) for n in self._G.shape)
+        response = self._invert(self._noise.colour(in_data))
+        return (
+            np.mean(response**2, axis=1),
+            np.mean(in_model * self._invert(self._G @ in_model), axis=1),
+            np.mean(in_data * self._noise.whiten(self._G @ response), axis=1),
+        )
+
+    @cached_property
+    def variance(self) -> Vector:
+        return self._probed[0] if self.estimated else super().variance
+
+    @cached_property
+    def resolution_diagonal(self) -> Vector:
+        return self._probed[1] if self.estimated else super().resolution_diagonal
+
+    @cached_property
+    def hat_diagonal(self) -> Vector:
+        return self._probed[2] if self.estimated else super().hat_diagonal
+
+
+def _as_rays(G: Any) -> sparse.csr_array:
+    G = as_operator("G", G)
+    rays = sparse.csr_array(G if sparse.issparse(G) else dense("G", G))
+    rays.sum_duplicates()
+    rays.eliminate_zeros()
+    if rays.nnz == 0:
+        raise InputError("G is zero throughout: no ray meets a cell. Check the coordinates.")
+    return rays
+
+
+def _as_relaxation(value: float) -> float:
+    relaxation = as_number("relaxation", value)
+    if not 0 < relaxation < 2:
+        raise InputError(f"relaxation is {relaxation:g}, but converges only between 0 and 2.")
+    return relaxation

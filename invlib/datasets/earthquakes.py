@@ -67,7 +67,7 @@ def calaveras() -> Catalogue:
 
     The Northern California Seismic Network recorded and picked them. Felix Waldhauser and Fred
     Klein assembled them as an example for hypoDD, whose relocations and layered crust come with
-    them. Four picks at stations of unknown position are left out.
+    them. Thirty picks at stations of unknown position are left out.
     """
     listed = _words("station.dat")
     where = {row[0]: (float(row[1]), float(row[2])) for row in listed}

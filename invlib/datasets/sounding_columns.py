@@ -86,6 +86,6 @@ def find_columns(table: Table) -> dict[str, Column]:
             ):
                 raise InputError(
                     f"{table.source}: {table.label(j)} has a unit that is not known. Use (m) or "
-                    "(ft) for a distance, (ohm m) for a resistivity, and (%) or (ohm m) for its error."
+                    "(ft) for a distance, (ohm m) for a resistivity, (%) or (ohm m) for its error."
                 )
     return found

@@ -2,13 +2,17 @@
 
 from invlib.plot.fits import ellipse, fit, matrix, residuals
 from invlib.plot.sliders import slider
+from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
 
 __all__ = [
     "ellipse",
     "fit",
+    "layers",
     "matrix",
     "residuals",
     "slider",
+    "sounding_curve",
+    "sounding_fit",
     "use_style",
 ]

@@ -6,12 +6,15 @@ Lengths are in km and times in s. The axes point east, north and down, and a hyp
 
 from invlib.earth.earthquake.crust import Crust
 from invlib.earth.earthquake.forward import arrival_times, jacobian, local_coordinates
+from invlib.earth.earthquake.location import Location, locate
 from invlib.earth.earthquake.problems import location_problem
 
 __all__ = [
     "Crust",
+    "Location",
     "arrival_times",
     "jacobian",
     "local_coordinates",
+    "locate",
     "location_problem",
 ]

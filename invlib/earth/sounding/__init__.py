@@ -12,12 +12,16 @@ from invlib.earth.sounding.forward import (
     resistivity_transform,
     wenner,
 )
+from invlib.earth.sounding.inversion import SoundingFit, invert_layers, invert_smooth
 from invlib.earth.sounding.problems import layered_problem, smooth_problem
 
 __all__ = [
     "Sounding",
+    "SoundingFit",
     "apparent_resistivity",
     "geometric_factor",
+    "invert_layers",
+    "invert_smooth",
     "jacobian",
     "layered_problem",
     "resistivity_transform",

@@ -1,0 +1,105 @@
+"""Many trial hypocentres at once: for starts, for depth profiles and at corners of the misfit."""
+
+from itertools import product
+
+import numpy as np
+
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.noise import Noise
+from invlib.earth.earthquake.crust import Array
+from invlib.earth.earthquake.forward import Network
+from invlib.earth.earthquake.problems import network_width, search_box
+
+_AROUND = np.array([step for step in product((-1, 0, 1), repeat=3) if any(step)], dtype=float)
+
+
+class Misfit:
+    """Chi-squared of stacks of points (x, y, depth), each with its own best origin time."""
+
+    def __init__(self, network: Network, times: Vector, noise: Noise) -> None:
+        self.network, self.times, self.noise = network, times, noise
+        self.width = network_width(network, times)
+        self.lower, self.upper = (side[:3] for side in search_box(network, times))
+        self._clock = noise.whiten(np.ones_like(times))
+
+    def evaluate(self, points: Matrix) -> tuple[Matrix, Matrix, Array]:
+        """The hypocentres, their whitened residuals (K, N) and sensitivities (K, N, 3)."""
+        predicted, J = self.network.linearise(np.column_stack([points, np.zeros(len(points))]))
+        both = np.concatenate([(self.times - predicted)[..., None], J[..., :3]], axis=-1)
+        columns = self.noise.whiten(both.transpose(1, 0, 2).reshape(self.times.size, -1))
+        absorbed = self._clock @ columns / (self._clock @ self._clock)
+        left = (columns - np.outer(self._clock, absorbed)).reshape(self.times.size, -1, 4)
+        return (
+            np.column_stack([points, absorbed[::4]]),
+            left[..., 0].T,
+            left[..., 1:].swapaxes(0, 1),
+        )
+
+    def starts(self) -> Matrix:
+        """Points under the first station to record, and on a ring round the network."""
+        first = self.network.stations[self.times.argmin(), :2] + self.width * np.array(
+            [0.011, 0.007]
+        )
+        angle = 0.3 + np.arange(5) * 2 * np.pi / 5
+        ring = first + self.width * np.column_stack([np.cos(angle), np.sin(angle)])
+        depth = self.lower[2] + self.width * np.array([0.01, 0.03, 0.1, 0.5, *5 * [0.1]])
+        return np.column_stack([np.vstack([first, first, first, first, ring]), depth])
+
+    def descend(self, points: Matrix, *, hold_depth: bool = False) -> tuple[Matrix, Vector]:
+        """Damped Gauss-Newton from each point. Returns the hypocentres and their chi-squared."""
+        m, r, J = self.evaluate(np.clip(points, self.lower, self.upper))
+        chi2, damping = np.sum(r**2, axis=1), np.full(len(m), 1e-3)
+        moving, free = np.arange(len(m)), 2 if hold_depth else 3
+        for _ in range(60):
+            G = J[moving, :, :free]
+            normal = G.mT @ G
+            ridge = damping[moving] * np.trace(normal, axis1=1, axis2=2) + 1e-200
+            downhill = G.mT @ r[moving, :, None]
+            step = np.linalg.solve(normal + ridge[:, None, None] * np.eye(free), downhill)
+            trial = m[moving, :3]
+            trial[:, :free] += step[..., 0]
+            # A step into the air goes part of the way up: at the surface it would lose its slope.
+            trial[:, 2] = np.maximum(trial[:, 2], (3 * self.lower[2] + m[moving, 2]) / 4)
+            new = self.evaluate(np.clip(trial, self.lower, self.upper))
+            fall = chi2[moving] - np.sum(new[1] ** 2, axis=1)
+            better = moving[fall > 0]
+            m[better], r[better], J[better] = (part[fall > 0] for part in new)
+            chi2[better] = np.sum(r[better] ** 2, axis=1)
+            damping[moving] = np.maximum(damping[moving] * np.where(fall > 0, 0.1, 30), 1e-12)
+            promised = np.sum(step * downhill, axis=(1, 2))
+            moving = moving[(promised > 1e-6 * chi2[moving]) & (promised > 1e-20)]
+            if not moving.size:
+                break
+        return m, chi2
+
+    def settle(self, point: Vector) -> tuple[Vector, bool]:
+        """Finish a descent at a corner, where a ray changes its path and the gradient jumps.
+
+        The point is a minimum if the gradients close around it balance: some average of them
+        vanishes. Until then, the shortest such average is a way down.
+        """
+        from scipy.optimize import nnls
+
+        for _ in range(40):
+            m, r, J = self.evaluate(point[None])
+            # In these coordinates a unit step would double the misfit, or cross the network.
+            curvature = J[0].T @ J[0] / np.sum(r**2) + np.eye(3) / self.width**2
+            axes = np.linalg.inv(np.linalg.cholesky(curvature))
+            near = np.clip(point + 1e-3 * _AROUND @ axes, self.lower, self.upper)
+            _, r_near, J_near = self.evaluate(near)
+            downhill = np.einsum("kn,knj->kj", r_near, J_near) @ axes.T / np.sum(r**2)
+            walls = np.eye(3) * (1.0 * (near <= self.lower).any(0) - (near >= self.upper).any(0))
+            pushes = np.vstack([downhill, walls @ axes.T])
+            averaging = np.r_[np.ones(len(near)), np.zeros(3)]
+            shares = nnls(np.vstack([pushes.T, averaging]), np.array([0.0, 0, 0, 1]))[0]
+            way = shares @ pushes / (shares @ averaging)
+            if np.linalg.norm(way) < 1e-3:
+                return m[0], True
+            lengths = np.geomspace(1e-4, 1, 17)[:, None] / np.linalg.norm(way)
+            line = np.clip(point + lengths * way @ axes, self.lower, self.upper)
+            trials = np.vstack([point, line, near])
+            best = np.sum(np.vstack([r, self.evaluate(line)[1], r_near]) ** 2, axis=1).argmin()
+            if best == 0:
+                break
+            point = trials[best]
+        return self.evaluate(point[None])[0][0], False

@@ -1,0 +1,254 @@
+"""Two ready-made inversions of a sounding: into a few layers, and into a smooth profile."""
+
+import dataclasses
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from invlib.core.arrays import Vector
+from invlib.core.differences import difference_matrix
+from invlib.core.errors import InputError, InversionWarning
+from invlib.core.inputs import as_count, as_vector
+from invlib.core.problem import Problem
+from invlib.core.solution import Solution
+from invlib.core.summary import counted
+from invlib.earth.sounding.data import Sounding
+from invlib.earth.sounding.problems import layered_problem, relative_error, smooth_problem
+from invlib.nonlinear.marquardt import marquardt
+from invlib.nonlinear.occam import occam
+
+MOST_LAYERS = 7  # that are tried when the number is left open
+FINEST = 0.01  # the least relative error that is estimated from residuals for a smooth model
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SoundingFit(Solution):
+    """A `invlib.Solution` of a sounding, with its layers and its curve in physical units.
+
+    The data that were fitted are natural logarithms, so `predicted` holds logarithms too, and
+    `residual` and `sigma` are relative.
+
+    Attributes
+    ----------
+    data
+        The readings.
+    resistivity
+        Of each layer, in ohm m.
+    thickness
+        Of each layer but the last, in m.
+    shifts
+        For each reading, the estimated factor by which its segment is displaced from the layered
+        earth's curve. All are 1 unless a `shift` was allowed.
+    """
+
+    data: Sounding
+    resistivity: Vector
+    thickness: Vector
+    shifts: Vector
+
+    @property
+    def top(self) -> Vector:
+        """The depth of the top of each layer, in m."""
+        return np.r_[0, np.cumsum(self.thickness)]
+
+    @property
+    def apparent_resistivity(self) -> Vector:
+        """What the model predicts for each reading, with its segment's shift, in ohm m."""
+        return np.exp(self.predicted) * self.shifts
+
+    @property
+    def rms(self) -> float:
+        """The root mean square of the relative misfit to the readings: 0.03 for 3 %."""
+        return float(np.sqrt(np.mean((self.residual - np.log(self.shifts)) ** 2)))
+
+
+def invert_layers(
+    data: Sounding,
+    layers: int | None = None,
+    *,
+    error: ArrayLike | None = None,
+    shift: float = 0.0,
+    start: ArrayLike | None = None,
+) -> SoundingFit:
+    """The few layers that fit a sounding best.
+
+    No start is needed. Layers are added one at a time, by splitting each layer of the best
+    simpler model in turn, and `invlib.marquardt` fits every such start. The `notes` name any
+    layer of which the readings fix only the conductance or only the transverse resistance.
+
+    Parameters
+    ----------
+    data, error, shift
+        As for `layered_problem`. With no errors at all, they are estimated from the residuals.
+    layers
+        How many, counting the half-space. By default a layer is added, up to seven, for as long
+        as its two parameters improve the Bayesian information criterion.
+    start
+        Resistivities and then thicknesses to start from, in place of the search.
+
+    Examples
+    --------
+    >>> data = Sounding([1, 10, 50, 200], [99.85241, 51.55889, 10.33623, 10.01868])
+    >>> fit = invert_layers(data, 2, error=0.01)
+    >>> fit.resistivity.round(1), fit.thickness.round(2)
+    (array([100.,  10.]), array([5.]))
+    """
+    if start is not None and layers is None:
+        layers = (as_vector("start", start).size + 1) // 2
+    count = None if layers is None else as_count("layers", layers)
+    layered_problem(data, 1, error=error, shift=shift)
+    if count is not None and 2 * count - 1 > data.ab2.size:
+        raise InputError(
+            f"layers is {count}, which makes {2 * count - 1} unknowns for {data.ab2.size} readings. "
+            "Ask for fewer, or use invert_smooth."
+        )
+    if start is None:
+        start = _grow(data, count, error, shift).model
+    L = count or (np.size(start) + 1) // 2
+    problem = layered_problem(data, L, error=error, shift=shift)
+    solution = marquardt(problem, start, tolerance=1e-4)
+    notes = list(_equivalences(solution, L))
+    if layers is None:
+        notes.insert(0, f"Layers chosen by the Bayesian information criterion: {L}.")
+    if problem.noise.given and solution.chi2 > solution.dof + 4 * (2 * solution.dof) ** 0.5 + 1:
+        notes.append("Chi-squared is too large for the stated errors, so the std are too small.")
+    return _as_fit(
+        solution,
+        data,
+        solution.model[L:],
+        shift,
+        f"Sounding, {counted(L, 'layer', 'layers')}",
+        notes,
+    )
+
+
+def invert_smooth(
+    data: Sounding,
+    *,
+    error: ArrayLike | None = None,
+    shift: float = 0.0,
+    thickness: ArrayLike | None = None,
+    target: float | None = None,
+) -> SoundingFit:
+    """The flattest profile of log resistivity that fits a sounding, by `invlib.occam`.
+
+    Parameters
+    ----------
+    data, error, shift
+        As for `layered_problem`. With no errors at all, the relative error is estimated from
+        the residuals of `invert_layers`, and is at least 1 %.
+    thickness
+        Of the fixed layers, in m. By default there are 30 layers, whose boundaries are evenly
+        spaced in log depth from a quarter of the least AB/2 to half of the greatest.
+    target
+        The chi-squared to reach; by default the number of readings. If it cannot be reached, a
+        warning says by how much it was missed.
+    """
+    notes = []
+    if relative_error(data, error) is None and not shift:
+        if data.ab2.size < 4:
+            raise InputError(f"{data.ab2.size} readings cannot show their own noise. Give error.")
+        blocky = _grow(data, None, None, 0.0)
+        error = min(max(float(blocky.sigma[0]), FINEST), 0.9)
+        notes.append(f"No errors were given: {100 * error:.2g} % is estimated from a layered fit.")
+    if thickness is None:
+        thickness = np.diff(np.geomspace(data.ab2.min() / 4, data.ab2.max() / 2, 29), prepend=0)
+    h = as_vector("thickness", thickness)
+    problem = smooth_problem(data, h, error=error, shift=shift)
+    uniform = np.full(h.size + 1, np.exp(problem.d.mean()))
+    solution = occam(problem, uniform, difference_matrix(h.size + 1), target=target)
+    return _as_fit(solution, data, h, shift, "Sounding, smooth", notes)
+
+
+def _grow(data: Sounding, count: int | None, error: ArrayLike | None, shift: float) -> Solution:
+    """The best fit with `count` layers, or with as many as pay their way."""
+    N = data.ab2.size
+    most = count or min(MOST_LAYERS, max((N - 1) // 2, 1))
+    fits: list[Solution] = []
+    scores: list[float] = []
+    for L in range(1, most + 1):
+        problem = layered_problem(data, L, error=error, shift=shift)
+        starts = [_from_curve(data, L), *(_splits(data, fits[-1].model) if fits else [])]
+        rough = sorted((_quietly(problem, start, 8) for start in starts), key=lambda fit: fit.chi2)
+        fits.append(
+            min((_quietly(problem, fit.model, 60) for fit in rough[:2]), key=lambda fit: fit.chi2)
+        )
+        chi2 = fits[-1].chi2
+        # Where the noise is unknown, each count of layers has its own estimate of it.
+        misfit = chi2 if problem.noise.given else N * np.log(chi2 / max(N - 2 * L + 1, 1) + 1e-8)
+        scores.append(misfit + (2 * L - 1) * np.log(N))
+        if count is None and np.argmin(scores) < L - 2:
+            break
+    return fits[-1] if count else fits[np.argmin(scores)]
+
+
+def _quietly(problem: Problem, start: Vector, steps: int) -> Solution:
+    assert problem.bounds is not None
+    with warnings.catch_warnings(action="ignore", category=InversionWarning):
+        inside = np.clip(start, *problem.bounds)
+        return marquardt(problem, inside, tolerance=1e-2, max_iterations=steps)
+
+
+def _from_curve(data: Sounding, L: int) -> Vector:
+    """The curve itself as a model, with each reading placed at a third of its AB/2."""
+    order = np.argsort(data.ab2)
+    marks = np.geomspace(data.ab2.min(), 1.001 * data.ab2.max(), 2 * L - 1)
+    rho = np.interp(marks[::2], data.ab2[order], data.apparent_resistivity[order])
+    return np.r_[rho, np.diff(marks[1::2] / 3, prepend=0)]
+
+
+def _splits(data: Sounding, model: Vector) -> Iterator[Vector]:
+    """The model with one layer cut in two, for each layer and for a step up and a step down."""
+    L = (model.size + 1) // 2
+    rho, bottoms = model[:L], np.cumsum(model[L:])
+    edges = np.r_[data.ab2.min() / 2, bottoms, data.ab2.max() / 2]
+    edges[0], edges[-1] = min(edges[0], edges[1] / 4), max(edges[-1], 4 * edges[-2])
+    for i in range(L):
+        h = np.diff(np.insert(bottoms, i, np.sqrt(edges[i] * edges[i + 1])), prepend=0)
+        for step in (1.5, 1 / 1.5):
+            yield np.r_[rho[:i], rho[i] / step, rho[i] * step, rho[i + 1 :], h]
+
+
+def _equivalences(solution: Solution, L: int) -> Iterator[str]:
+    """Remarks on the layers whose thickness and resistivity trade off."""
+    if solution.noise_estimated and solution.dof < 1:
+        return
+    relative = solution.covariance / np.outer(solution.model, solution.model)
+    for i in range(L - 1):
+        (by_rho, both), (_, by_h) = relative[np.ix_([i, L + i], [i, L + i])]
+        if np.isfinite(by_rho + by_h) and min(by_rho, by_h) > 0.1**2:
+            variance = by_rho + by_h - 2 * abs(both)
+            if 0 < variance < min(by_rho / 9, by_h / 9, 0.25):
+                rho, h = solution.model[[i, L + i]]
+                known = (
+                    f"h / rho = {h / rho:.3g} S" if both > 0 else f"h rho = {h * rho:.3g} ohm m²"
+                )
+                yield (
+                    f"Layer {i + 1}: {known} is known to {100 * variance**0.5:.2g} %, far better "
+                    "than h or rho alone."
+                )
+
+
+def _as_fit(
+    solution: Solution, data: Sounding, h: Vector, shift: float, method: str, notes: Sequence[str]
+) -> SoundingFit:
+    segment, noise = data.segment, solution._noise
+    pull = noise.whiten(noise.whiten(solution.residual), transpose=True)
+    shifts = np.exp(float(shift) ** 2 * np.bincount(segment, pull))[segment]
+    remarks = [*solution.notes, *notes, *data.notes]
+    if not shift and (solution.dof >= 1 or noise.given):
+        order = np.lexsort((segment, data.ab2))
+        overlap = (np.diff(data.ab2[order]) == 0) & (np.diff(segment[order]) > 0)
+        jumps = np.abs(np.diff(solution.residual[order]))[overlap]
+        if np.any(jumps > np.minimum(4 * solution.sigma[order][1:][overlap], 0.3)):
+            remarks.append(
+                f"The curve jumps by a factor of {np.exp(jumps.max()):.2f} where MN changes, which "
+                "flat layers cannot explain. Allow for it with shift."
+            )
+    fields = {field.name: getattr(solution, field.name) for field in dataclasses.fields(solution)}
+    fields |= {"method": method, "notes": tuple(remarks)}
+    resistivity = solution.model[: h.size + 1]
+    return SoundingFit(**fields, data=data, resistivity=resistivity, thickness=h, shifts=shifts)

@@ -32,6 +32,7 @@ sphinx:
   config:
     include_patterns: ["book/**", "exercises/**"]
     html_static_path: [book/_static]
+    html_css_files: [book.css]
     html_show_search_summary: false  # it fetches pages, which a browser refuses from disk
     nb_execution_show_tb: true
     nb_execution_in_temp: true

@@ -1,0 +1,144 @@
+"""The direct solvers of the primer on linear systems, written to be read.
+
+They are here for teaching. For real work, `scipy.linalg` does the same jobs far faster.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from invlib.core.arrays import EPSILON, Matrix, Vector
+from invlib.core.errors import InputError, RankDeficientError
+from invlib.core.inputs import as_matrix, as_vector, require
+from invlib.core.scaling import column_lengths, scaled_rank
+
+__all__ = [
+    "back_substitution",
+    "cholesky",
+    "cramer",
+    "forward_substitution",
+    "gauss_elimination",
+    "lu",
+    "qr",
+]
+
+
+def back_substitution(U: ArrayLike, b: ArrayLike) -> Vector:
+    """Solve U x = b for an upper triangular U, from the last row up."""
+    U = _triangular("U", U, upper=True)
+    x = as_vector("b", b, len(U), "row of U")
+    for i in reversed(range(len(U))):
+        x[i] = (x[i] - U[i, i + 1 :] @ x[i + 1 :]) / U[i, i]
+    return x
+
+
+def forward_substitution(L: ArrayLike, b: ArrayLike) -> Vector:
+    """Solve L x = b for a lower triangular L, from the first row down."""
+    L = _triangular("L", L, upper=False)
+    x = as_vector("b", b, len(L), "row of L")
+    for i in range(len(L)):
+        x[i] = (x[i] - L[i, :i] @ x[:i]) / L[i, i]
+    return x
+
+
+def lu(A: ArrayLike) -> tuple[np.ndarray, Matrix, Matrix]:
+    """Factorise a square matrix as ``A[order] = L @ U``. Returns order, L and U."""
+    U = _invertible(A)
+    L, order = np.zeros_like(U), np.arange(len(U))
+    for k in range(len(U)):
+        pivot = k + np.argmax(np.abs(U[k:, k]))
+        for rows in (U, L, order):
+            rows[[k, pivot]] = rows[[pivot, k]]
+        L[k:, k] = U[k:, k] / U[k, k]
+        U[k + 1 :] -= np.outer(L[k + 1 :, k], U[k])
+    return order, L, np.triu(U)
+
+
+def gauss_elimination(A: ArrayLike, b: ArrayLike) -> Vector:
+    """Solve the square system A x = b by elimination with row exchanges."""
+    order, L, U = lu(A)
+    b = as_vector("b", b, len(U), "row of A")
+    return back_substitution(U, forward_substitution(L, b[order]))
+
+
+def cholesky(A: ArrayLike) -> Matrix:
+    """The lower triangular L with ``A = L @ L.T``, for a symmetric positive definite A."""
+    A = _symmetric(A)
+    L = np.zeros_like(A)
+    for j in range(len(A)):
+        column = A[j:, j] - L[j:, :j] @ L[j, :j]
+        if column[0] <= len(A) * EPSILON * abs(A[j, j]):
+            raise InputError(f"A is not positive definite: pivot {j} is {column[0]:.3g}. Use lu.")
+        L[j:, j] = column / np.sqrt(column[0])
+    return L
+
+
+def qr(A: ArrayLike) -> tuple[Matrix, Matrix]:
+    """Factorise a matrix with independent columns as ``A = Q @ R``. Returns Q and R."""
+    Q = _independent(as_matrix("A", A))
+    R = np.zeros((Q.shape[1], Q.shape[1]))
+    for j in range(Q.shape[1]):
+        for _ in range(2):  # the second pass removes what rounding left behind
+            overlap = Q[:, :j].T @ Q[:, j]
+            Q[:, j] -= Q[:, :j] @ overlap
+            R[:j, j] += overlap
+        R[j, j] = np.linalg.norm(Q[:, j])
+        Q[:, j] /= R[j, j]
+    return Q, R
+
+
+def cramer(A: ArrayLike, b: ArrayLike) -> Vector:
+    """Solve the square system A x = b as ratios of determinants."""
+    A = _invertible(A)
+    b = as_vector("b", b, len(A), "row of A")
+    # Logarithms, because the determinant of a harmless matrix can overflow.
+    sign, log_size = np.linalg.slogdet(A)
+    x = np.empty(len(A))
+    for i in range(len(A)):
+        replaced = A.copy()
+        replaced[:, i] = b
+        top_sign, top_log_size = np.linalg.slogdet(replaced)
+        x[i] = top_sign * sign * np.exp(top_log_size - log_size)
+    return x
+
+
+def _square(name: str, value: ArrayLike) -> Matrix:
+    A = as_matrix(name, value)
+    if A.shape[0] != A.shape[1]:
+        raise InputError(
+            f"{name} has shape {A.shape}, but must be square. "
+            "For more equations than unknowns use invlib.least_squares."
+        )
+    return A
+
+
+def _triangular(name: str, value: ArrayLike, *, upper: bool) -> Matrix:
+    A = _square(name, value)
+    outside = np.tril(A, -1) if upper else np.triu(A, 1)
+    side = "below" if upper else "above"
+    require(name, A, outside == 0, f"all {side} the diagonal must be 0. Use gauss_elimination")
+    solvable = (A != 0) | ~np.eye(len(A), dtype=bool)
+    require(name, A, solvable, "a zero on the diagonal leaves no unique solution")
+    return A
+
+
+def _symmetric(value: ArrayLike) -> Matrix:
+    A = _square("A", value)
+    size = np.sqrt(np.abs(np.diag(A)))
+    mirrored = np.abs(A - A.T) <= 1e-10 * np.outer(size, size)
+    require("A", A, mirrored, "it must equal its mirror image across the diagonal. Use lu")
+    return A
+
+
+def _independent(A: Matrix) -> Matrix:
+    # Neither the units of the unknowns nor those of the equations may decide the rank.
+    rank = max(scaled_rank(A), scaled_rank(A / column_lengths(A.T)[:, None]))
+    if rank < A.shape[1]:
+        raise RankDeficientError(
+            f"A has {A.shape[1]} columns but rank {rank}, so A x = b has no unique solution. "
+            "invlib.truncated_svd chooses among the best fits."
+        )
+    return A
+
+
+def _invertible(value: ArrayLike) -> Matrix:
+    return _independent(_square("A", value))

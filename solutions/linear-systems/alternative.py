@@ -1,0 +1,30 @@
+"""Right answers, written differently from the notebook's."""
+
+import numpy as np
+import scipy.linalg
+
+factor = np.linalg.cholesky(
+    [[data.pivot**2, data.pivot * data.ratio], [data.pivot * data.ratio, data.ratio**2 + 121]]
+)
+
+
+def forward_substitute(L, b):
+    rest, x = list(b), []
+    for j in range(len(b)):
+        x.append(rest[j] / L[j][j])
+        rest = [value - row[j] * x[j] for value, row in zip(rest, L, strict=True)]
+    return x
+
+
+def solve_tridiagonal(below, middle, above, b):
+    rows = np.column_stack([np.diag(below, -1) + np.diag(middle) + np.diag(above, 1), b])
+    for k in range(len(b)):
+        pivot_row = rows[k] / rows[k, k]
+        rows -= np.outer(rows[:, k], pivot_row)
+        rows[k] = pivot_row
+    return rows[:, -1:]
+
+
+def fit_accurately(G, d):
+    Q, R = scipy.linalg.qr(G)
+    return scipy.linalg.solve_triangular(R[: G.shape[1]], (Q.T @ d)[: G.shape[1]])

@@ -3,6 +3,8 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Pages and tests run side by side, so each keeps to one thread. That also fixes the order of sums.
 SERIAL := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+LOCK := $(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+	pyproject.toml --all-extras
 
 .PHONY: setup book pdf demo test test-full lint exercises lock benchmarks
 
@@ -23,6 +25,12 @@ setup: .venv/ready
 book: setup
 	$(SERIAL) $(BIN)/jupyter-book build . --warningiserror --keep-going
 
+pdf: book
+	$(BIN)/python -m tools.pdf
+
+demo: book
+	$(BIN)/python -m tools.demo
+
 test: setup
 	$(SERIAL) $(BIN)/pytest -q -n auto -m "not full"
 
@@ -37,6 +45,12 @@ lint: setup
 exercises: setup
 	$(BIN)/python -m tools.assignment release
 
+benchmarks: .venv-benchmarks/ready
+	PATH="$(CURDIR)/.venv-benchmarks/bin:$$PATH" .venv-benchmarks/bin/python -m benchmarks $(ONLY)
+
+.venv-benchmarks/ready: benchmarks/requirements.lock pyproject.toml
+	$(call environment,.venv-benchmarks,benchmarks/requirements.lock)
+
 lock:
-	$(BIN)/uv pip compile -q pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate -o requirements.lock
+	$(LOCK) -o requirements.lock
+	$(LOCK) benchmarks/peers.txt -c requirements.lock -o benchmarks/requirements.lock

@@ -14,9 +14,10 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from nbgrader import preprocessors
 
-from invlib.course import Assignment, address
+from invlib.course import Assignment
 from invlib.course.content import ROOT, assignment_names, packaged_assignment
 from invlib.course.sections import resolve_links
+from tools.install_cell import install_code
 
 HOW_TO = """\
 **How this works.** Run the cells in order. Where you see `YOUR CODE HERE`, replace the line \
@@ -26,16 +27,7 @@ unchanged. A person marks the written answer. When you are done, save the notebo
 `invlib submit {name}.ipynb` in a terminal."""
 
 SET_UP = """\
-import importlib.util
-
-if importlib.util.find_spec("invlib") is None:  # on Colab, for one
-    import glob
-    import subprocess
-    import sys
-
-    source = {source}
-    assert source, "invlib is missing: put its .whl file beside this notebook and run this again."
-    subprocess.run([sys.executable, "-m", "pip", "install", "-q", source[-1]], check=True)
+{install}
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -64,10 +56,7 @@ def _graded(cell: Any, grade_id: str, *, solution: bool = False, points: int | N
 
 def _start(assignment: Assignment) -> list[Any]:
     """The cells with which every notebook starts."""
-    source = 'sorted(glob.glob("invlib-*.whl"))'
-    if address.REPOSITORY:
-        source += f' or [\n        "git+{address.REPOSITORY}"\n    ]'
-    set_up = SET_UP.format(name=assignment.name, version=assignment.version, source=source)
+    set_up = SET_UP.format(install=install_code(), name=assignment.name, version=assignment.version)
     return [
         new_markdown_cell(HOW_TO.format(name=assignment.name), id="how-to"),
         _graded(new_code_cell(set_up), "set-up"),

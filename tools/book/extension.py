@@ -2,12 +2,14 @@
 
 import importlib
 import os
+from pathlib import Path
 from typing import Any
 
 import nbformat
 from sphinx.application import Sphinx
 
 from invlib.course.content import ROOT
+from tools.book import downloads, field_data, launch, reference
 
 
 def _show_assignment(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -29,10 +31,30 @@ def _show_assignment(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def _depend_on_library(app: Sphinx, docname: str, source: list[str]) -> None:
     """Run a page again when the library has changed."""
-    if "{code-cell}" in source[0]:
+    if "{code-cell}" in source[0] or docname.startswith("book/api/"):
         for path in ROOT.glob("invlib/**/*.py"):
             if "course" not in path.relative_to(ROOT).parts:
                 app.env.note_dependency(str(path))
+
+
+def _complete_page(app: Sphinx, docname: str, source: list[str]) -> None:
+    source[0] = reference.fill(source[0])
+    if stand_in := field_data.without_data(source[0]):
+        source[0] = stand_in
+        app.env.note_reread()  # the data may be there next time
+
+
+def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    if "kernelspec" in app.env.metadata.get(page, {}):
+        if not page.startswith("exercises/"):
+            downloads.write_notebook(app, page)
+            context["ipynb_source"] = f"{page}.ipynb"
+        context["header_buttons"] += launch.launch_buttons(page)
+
+
+def _finish(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        launch.write_site_files(Path(app.outdir))
 
 
 def _use_all_cores(app: Sphinx) -> None:
@@ -45,4 +67,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", _use_all_cores)
     app.connect("source-read", _show_assignment)
     app.connect("source-read", _depend_on_library)
+    app.connect("source-read", _complete_page, priority=600)
+    # After the theme has started its list of buttons (500), and before it adds the downloads (501).
+    app.connect("html-page-context", _offer_notebook, priority=500.5)  # type: ignore[call-overload]
+    app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -8,6 +8,14 @@ when first used.
 import importlib
 from types import ModuleType
 
+from invlib.bayes.diagnostics import effective_sample_size, r_hat
+from invlib.bayes.evidence import Evidence, exact_evidence, laplace_evidence, monte_carlo_evidence
+from invlib.bayes.gaussian import draw_posterior, gaussian_posterior
+from invlib.bayes.gibbs import gibbs
+from invlib.bayes.grid import GridDensity, conjunction, grid_posterior
+from invlib.bayes.metropolis import metropolis
+from invlib.bayes.priors import draw_prior, spatial_covariance
+from invlib.bayes.samples import Samples, summarise_chains
 from invlib.core.differences import difference_matrix, grid_differences
 from invlib.core.ellipse import Ellipse, error_ellipse
 from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
@@ -23,34 +31,70 @@ from invlib.nonlinear.marquardt import marquardt
 from invlib.nonlinear.newton import gauss_newton, newton, quasi_newton
 from invlib.nonlinear.occam import occam
 from invlib.nonlinear.sensitivity import check_jacobian, implicit_jacobian, numerical_jacobian
+from invlib.search.annealing import cooling_schedule, simulated_annealing
+from invlib.search.blind import grid_search, random_search
+from invlib.search.genetic import genetic_algorithm
+from invlib.search.kohonen import SelfOrganisingMap, self_organising_map
+from invlib.search.network import Network, backpropagate, train_network
+from invlib.search.run import SearchHistory
+from invlib.search.tabu import tabu_search
 
 __version__ = "1.0.0"
 
 __all__ = [
     "Ellipse",
+    "Evidence",
     "Gaussian",
+    "GridDensity",
     "History",
     "InputError",
     "InversionError",
     "InversionWarning",
+    "Network",
     "Problem",
     "RankDeficientError",
+    "Samples",
+    "SearchHistory",
+    "SelfOrganisingMap",
     "Solution",
+    "backpropagate",
     "check_jacobian",
+    "conjunction",
     "constrained_least_squares",
+    "cooling_schedule",
     "damped_least_squares",
     "difference_matrix",
+    "draw_posterior",
+    "draw_prior",
+    "effective_sample_size",
     "error_ellipse",
+    "exact_evidence",
     "gauss_newton",
+    "gaussian_posterior",
+    "genetic_algorithm",
+    "gibbs",
     "grid_differences",
+    "grid_posterior",
+    "grid_search",
     "implicit_jacobian",
+    "laplace_evidence",
     "least_squares",
     "marquardt",
+    "metropolis",
     "minimum_length",
+    "monte_carlo_evidence",
     "newton",
     "numerical_jacobian",
     "occam",
     "quasi_newton",
+    "r_hat",
+    "random_search",
+    "self_organising_map",
+    "simulated_annealing",
+    "spatial_covariance",
+    "summarise_chains",
+    "tabu_search",
+    "train_network",
     "truncated_svd",
 ]
 

@@ -3,6 +3,7 @@
 from invlib.datasets.download import MissingDataError, fetch
 from invlib.datasets.earthquakes import calaveras
 from invlib.datasets.pumping import oude_korendijk
+from invlib.datasets.reflection import synthetic_reflection
 from invlib.datasets.registry import data_sets
 from invlib.datasets.soundings import myanmar_sounding, read_sounding
 from invlib.datasets.synthetic import synthetic_earthquake, synthetic_sounding
@@ -19,5 +20,6 @@ __all__ = [
     "read_sounding",
     "read_table",
     "synthetic_earthquake",
+    "synthetic_reflection",
     "synthetic_sounding",
 ]

@@ -1,0 +1,1 @@
+"""Posteriors: in closed form, on a grid and by sampling; and the evidence."""

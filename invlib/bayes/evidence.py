@@ -1,0 +1,242 @@
+"""The evidence: how probable the data are under a family of models and its prior."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from invlib.bayes.gaussian import gaussian_posterior, log_noise_constant
+from invlib.bayes.mixture import Mixture
+from invlib.bayes.priors import (
+    has_proper_prior,
+    log_gaussian_constant,
+    log_prior,
+    log_prior_constant,
+    prior_draws,
+    require_proper_prior,
+)
+from invlib.bayes.samples import Samples
+from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.errors import InputError, InversionError, InversionWarning
+from invlib.core.inputs import as_count
+from invlib.core.linearised import determined_svd
+from invlib.core.problem import Problem
+from invlib.core.progress import progress_bar
+from invlib.core.workspace import Workspace
+from invlib.linear.operators import Operator
+from invlib.nonlinear.marquardt import marquardt
+
+__all__ = ["Evidence", "exact_evidence", "laplace_evidence", "monte_carlo_evidence"]
+
+LEAST_DRAWS = 30  # a Monte Carlo mean that rests on fewer has an unreliable error too
+BATCH = 2000  # models evaluated in one call
+
+
+@dataclass(frozen=True, repr=False)
+class Evidence:
+    """The evidence, as the best fit times the Occam factor. All logarithms are natural.
+
+    Attributes
+    ----------
+    log_evidence
+        The log of the likelihood's mean over the prior. Only its differences between families of
+        models for the same data have a meaning.
+    log_likelihood
+        The log of the likelihood of the most probable model (for Monte Carlo, of those drawn).
+    error
+        The standard error of `log_evidence`: 0 if it is exact, and None if it is not known.
+    method
+        How it was found, in words.
+    """
+
+    log_evidence: float
+    log_likelihood: float
+    error: float | None
+    method: str
+
+    @property
+    def log_occam_factor(self) -> float:
+        """The log of the share of the prior's room that the data leave open."""
+        return self.log_evidence - self.log_likelihood
+
+    def __repr__(self) -> str:
+        error = f" ± {self.error:.2g}" if self.error else ""
+        return (
+            f"Log evidence {self.log_evidence:.2f}{error} ({self.method}): log likelihood "
+            f"{self.log_likelihood:.2f}, log Occam factor {self.log_occam_factor:.2f}"
+        )
+
+
+def exact_evidence(
+    G: Operator,
+    d: ArrayLike,
+    prior_mean: ArrayLike,
+    prior_cov: ArrayLike,
+    *,
+    sigma: ArrayLike | None = None,
+    cov: ArrayLike | None = None,
+) -> Evidence:
+    """The evidence of a linear Gaussian problem. The arguments are those of `gaussian_posterior`.
+
+    Examples
+    --------
+    >>> exact_evidence([[1]], [3], [0], [[8]], sigma=1)
+    Log evidence -2.52 (exact): log likelihood -0.97, log Occam factor -1.54
+    """
+    posterior = gaussian_posterior(G, d, prior_mean, prior_cov, sigma=sigma, cov=cov)
+    assert posterior.log_evidence is not None
+    best = log_noise_constant(posterior._noise) - posterior.chi2 / 2
+    return Evidence(posterior.log_evidence, best, 0.0, "exact")
+
+
+def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
+    """The evidence of the Gaussian that fits the posterior's peak nearest to `start`.
+
+    It is exact for a linear problem with a Gaussian prior. It misses any other peak, and it errs
+    where the posterior is far from Gaussian in the parameters that are stepped.
+
+    Parameters
+    ----------
+    problem
+        It needs `sigma` or `cov`, and a Gaussian prior or finite bounds.
+    start
+        The model from which `marquardt` climbs to the peak.
+
+    Raises
+    ------
+    InversionError
+        If nothing determines some parameter, so that there is no peak.
+
+    Warns
+    -----
+    InversionWarning
+        If that Gaussian spills over the bounds.
+
+    Examples
+    --------
+    >>> laplace_evidence(Problem(lambda m: m, [3], sigma=1, bounds=(-50, 50)), [0])
+    Log evidence -4.61 (Laplace): log likelihood -0.92, log Occam factor -3.69
+    """
+    space = _normalisable(Workspace(problem, start))
+    peak = marquardt(problem, start)
+    x = space.to_working(peak.model)
+    J, error = space.sensitivity(x, peak.predicted)
+    _, s, V, lengths = determined_svd(space.with_prior(x, np.nan_to_num(J)), error)
+    if s.size < space.size:
+        raise InversionError(
+            f"The data determine {s.size} combinations of the {space.size} parameters, so the "
+            "posterior has a ridge where Laplace's method needs a peak. Use monte_carlo_evidence."
+        )
+    std = np.linalg.norm(V / s, axis=1) / lengths
+    outside = special.ndtr((space.lower - x) / std) + special.ndtr((x - space.upper) / std)
+    if outside.max() > 0.05:
+        warnings.warn(
+            f"{outside.max():.0%} of the Gaussian that fits the peak lies beyond the bounds of "
+            f"{space.name(int(outside.argmax()))}, so Laplace's method is not to be trusted here. "
+            "Use monte_carlo_evidence.",
+            InversionWarning,
+            stacklevel=2,
+        )
+    best = log_noise_constant(problem.noise) - peak.chi2 / 2
+    log_volume = -log_gaussian_constant(1 / s) - np.log(lengths).sum()
+    log_occam_factor = log_prior(space, x) + log_prior_constant(space) + log_volume
+    return Evidence(float(best + log_occam_factor), best, None, "Laplace")
+
+
+def monte_carlo_evidence(
+    problem: Problem,
+    samples: Samples | None = None,
+    *,
+    draws: int = 20_000,
+    rng: Seed = None,
+    progress: bool | None = None,
+) -> Evidence:
+    """The evidence as a mean over random models, with its standard error.
+
+    Parameters
+    ----------
+    problem
+        It needs `sigma` or `cov`, and a Gaussian prior or finite bounds.
+    samples
+        Without them the likelihood is averaged over draws from the prior, which works only while
+        the data say little. With the result of `metropolis` for this problem, the models are
+        drawn from an imitation of the posterior and weighted to match (importance sampling).
+    draws
+        How many models to evaluate.
+    rng
+        A seed or a generator.
+    progress
+        Whether to show a progress bar. By default only a long run shows one.
+
+    Warns
+    -----
+    InversionWarning
+        If the mean rests on a handful of the draws.
+
+    Examples
+    --------
+    >>> problem = Problem(lambda m: m, [3], sigma=1, bounds=(-50, 50), vectorized=True)
+    >>> round(monte_carlo_evidence(problem, rng=0).log_evidence, 1)
+    -4.6
+    """
+    if not isinstance(samples, Samples | None):
+        raise InputError(f"samples is a {type(samples).__name__}, but must be a sampler's result.")
+    size = None if samples is None else samples.mean.size
+    space = _normalisable(Workspace(problem, size=size))
+    draws, rng = as_count("draws", draws, 2), np.random.default_rng(rng)
+    if samples is None:
+        x = prior_draws(space, draws, rng)
+        log_source = log_prior(space, x) + log_prior_constant(space)
+    else:
+        mixture = _imitation(space, samples, rng)
+        x = mixture.draw(draws, rng)
+        log_source = mixture.log_density(x)
+    log_joint = log_joint_density(space, x, progress)
+    if not np.isfinite(log_joint).any():
+        raise InversionError(f"forward fails at all {draws} models drawn. Narrow the bounds.")
+
+    log_weights = log_joint - log_source
+    weights = np.exp(log_weights - log_weights.max())
+    carrying = weights.sum() ** 2 / np.sum(weights**2)
+    if carrying < LEAST_DRAWS:
+        advice = "pass samples from metropolis" if samples is None else "sample for longer"
+        warnings.warn(
+            f"The mean rests on about {carrying:.0f} of the {draws} draws, so the evidence is "
+            f"probably too low and its error too small. Raise draws, or {advice}.",
+            InversionWarning,
+            stacklevel=2,
+        )
+    top = int(np.argmax(log_joint))
+    return Evidence(
+        float(log_weights.max() + np.log(weights.mean())),
+        float(log_joint[top] - log_prior(space, x[top]) - log_prior_constant(space)),
+        float(weights.std(ddof=1) / weights.mean() / np.sqrt(draws)),
+        "Monte Carlo" if samples is None else "importance sampling",
+    )
+
+
+def _normalisable(space: Workspace) -> Workspace:
+    """The workspace, once it is known that likelihood and prior can be normalised."""
+    space.problem.noise.require("The evidence")
+    require_proper_prior(space, "the evidence")
+    return space
+
+
+def log_joint_density(space: Workspace, x: Matrix, progress: bool | None) -> Vector:
+    """The log of likelihood times prior, both normalised, for working parameters in rows."""
+    constant = log_noise_constant(space.problem.noise)
+    if has_proper_prior(space):
+        constant += log_prior_constant(space)
+    batches = progress_bar(np.array_split(x, -(-len(x) // BATCH)), "Evaluating", progress)
+    return constant + np.concatenate([space.log_posterior(batch) for batch in batches])
+
+
+def _imitation(space: Workspace, samples: Samples, rng: np.random.Generator) -> Mixture:
+    x = space.to_working(samples.samples)
+    if not np.all(x.std(axis=0) > 0):
+        raise InputError("The samples never vary in some parameter, or are not of this problem.")
+    broad = Mixture(np.ones(1), x.mean(axis=0)[None], np.diag(x.std(axis=0))[None])
+    whole = broad.refitted(x, len(x), rng, parts=1)
+    return whole.refitted(x, samples.ess.mean(), rng).blended(whole, 0.1)

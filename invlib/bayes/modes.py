@@ -1,0 +1,93 @@
+"""Where a posterior's mass lies, as far as descents from several starts can tell."""
+
+import warnings
+
+import numpy as np
+
+from invlib.bayes.mixture import Mixture, lower_root
+from invlib.bayes.priors import has_proper_prior, prior_draws
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.errors import InversionWarning
+from invlib.core.scaling import column_lengths
+from invlib.core.workspace import Workspace
+from invlib.nonlinear.marquardt import marquardt
+
+SCOUTS = 8
+ITERATIONS = 25
+NEGLIGIBLE = 12  # a mode is dropped if its log mass lies this far below the greatest
+
+
+def linearised_kernel(space: Workspace, x: Vector) -> Matrix:
+    """A, for which ``inv(A.T @ A)`` is a finite stand-in for the posterior's covariance near x.
+
+    The bounds count as a prior of their own width. Where there are none, a faint prior stands in,
+    so that what the data do not determine has a large step and not an infinite one.
+    """
+    J, _ = space.sensitivity(x, space.predict(x))
+    A = space.with_prior(x, np.where(np.isfinite(J).all(axis=0), J, 0.0))
+    faint = np.where(A.any(axis=0), 1e-6 * column_lengths(A), 1 / np.maximum(np.abs(x), 1))
+    width = space.upper - space.lower
+    return np.vstack([A, np.diag(np.where(np.isfinite(width), np.sqrt(12) / width, faint))])
+
+
+def linearised_root(space: Workspace, x: Vector) -> Matrix:
+    """The lower triangular root of the covariance that `linearised_kernel` stands for."""
+    A = linearised_kernel(space, x)
+    lengths = column_lengths(A)
+    root = lower_root(np.linalg.inv(lower_root(A / lengths))) / lengths[:, None]
+    # Where the sensitivity all but vanishes, as on a saddle, the width that it implies is absurd.
+    for j in range(space.size):
+        for _ in range(40):
+            probes = x + np.outer([1, -1], root[:, j])
+            if np.any(space.log_posterior(probes) > space.log_posterior(x) - 1e4):
+                break
+            root[:, j] /= 4
+    return root
+
+
+def find_modes(space: Workspace, starts: Matrix, rng: np.random.Generator) -> Mixture:
+    """A bell curve on each distinct peak that is reached from `starts` or from across the prior."""
+    if has_proper_prior(space):
+        starts = np.vstack([starts, _scattered(space, rng)])
+    peaks = np.array([_descend(space, x) for x in starts])
+    heights = space.log_posterior(peaks)
+    centres: list[Vector] = []
+    roots, masses = [], []
+    for k in np.argsort(-heights, kind="stable"):
+        if not any(
+            np.sum(np.linalg.solve(root, peaks[k] - centre) ** 2) < 0.01
+            for centre, root in zip(centres, roots, strict=True)
+        ):
+            centres.append(peaks[k])
+            roots.append(linearised_root(space, peaks[k]))
+            masses.append(heights[k] + np.log(np.diag(roots[-1])).sum())
+    relative = np.array(masses) - max(masses)
+    keep = relative > -NEGLIGIBLE
+    weights = np.exp(relative[keep]) + 0.05
+    return Mixture(weights / weights.sum(), np.array(centres)[keep], np.array(roots)[keep])
+
+
+def _descend(space: Workspace, x: Vector) -> Vector:
+    """The peak above x, roughly: the chains need only its neighbourhood."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InversionWarning)
+        fit = marquardt(
+            space.problem, space.to_physical(x), tolerance=1e-4, max_iterations=ITERATIONS
+        )
+    space.evaluations += fit.evaluations or 0
+    return np.clip(space.to_working(fit.model), space.lower, space.upper)
+
+
+def _scattered(space: Workspace, rng: np.random.Generator) -> Matrix:
+    """Starts from the prior: half of them fit best, and each of the rest is far from the others."""
+    pool = prior_draws(space, 25 * SCOUTS, rng)
+    heights = space.log_posterior(pool)
+    pool = pool[np.argsort(-heights)[: np.isfinite(heights).sum()]]
+    if len(pool) <= SCOUTS:
+        return pool
+    unit = pool / np.ptp(pool, axis=0)
+    chosen = list(range(SCOUTS // 2))
+    while len(chosen) < SCOUTS:
+        apart = np.linalg.norm(unit[:, None] - unit[chosen], axis=2).min(axis=1)
+        chosen.append(int(np.argmax(apart)))
+    return pool[chosen]

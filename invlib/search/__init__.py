@@ -1,0 +1,1 @@
+"""Methods that need no starting model: global searches and neural networks."""

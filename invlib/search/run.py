@@ -1,0 +1,211 @@
+"""What every global search shares: a budget of evaluations, a record, and the final descent."""
+
+import copy
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.errors import InputError, InversionError, InversionWarning
+from invlib.core.inputs import as_count, as_number
+from invlib.core.linearised import linearised_solution
+from invlib.core.problem import Problem
+from invlib.core.progress import progress_bar
+from invlib.core.solution import Solution
+from invlib.core.workspace import Workspace
+from invlib.nonlinear.marquardt import marquardt
+
+__all__ = ["SearchHistory"]
+
+FINALISTS = 8  # models from which the final descents start
+APART = 0.25  # how far apart they lie at least, as a share of the bounds
+
+
+@dataclass(frozen=True, eq=False)
+class SearchHistory:
+    """The way a global search went. Models are in physical units.
+
+    Attributes
+    ----------
+    models, objective
+        Every model that was tried, in order, and its objective (infinite where forward failed).
+    states
+        Where the walkers or the population stood after each step: steps × walkers × M. None for
+        a search without memory.
+    temperature
+        For annealing, the temperature of each step.
+    """
+
+    models: Matrix
+    objective: Vector
+    states: NDArray[np.float64] | None = None
+    temperature: Vector | None = None
+
+    @property
+    def best(self) -> Vector:
+        """The least objective so far, after each model."""
+        return np.minimum.accumulate(self.objective)
+
+    @property
+    def evaluations(self) -> NDArray[np.intp]:
+        """The count of models tried, 1, 2, 3, ..., to plot `best` against."""
+        return np.arange(1, len(self) + 1)
+
+    def __len__(self) -> int:
+        return len(self.objective)
+
+
+class _Spent(Exception):
+    """The budget ran out in the middle of the final descent."""
+
+
+class Search:
+    """One run. A method sees the bounds as the unit cube, in the working parameters."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        *,
+        budget: int | None,
+        polish: bool,
+        rng: Seed,
+        progress: bool | None,
+    ) -> None:
+        self.space = Workspace(problem)
+        self.space.require_box(method)
+        self.size = M = self.space.size
+        self.method, self.polish, self.rng = method, polish, np.random.default_rng(rng)
+        total = 4000 * max(M, 5) if budget is None else as_count("budget", budget, 20 * M)
+        #: The evaluations that may be made before the result's errors are found.
+        self.limit = total - (6 * M + 1 if problem.jacobian is None else 1)
+        #: Those of them that the method itself may make.
+        self.share = self.limit - (min(total // 5, 200 * (2 * M + 2)) if polish else 0)
+        self._tried: list[Matrix] = []
+        self._objective: list[Vector] = []
+        self.states: list[Matrix] = []
+        self._bar = progress_bar(None, method, progress, self.share)
+
+    @property
+    def left(self) -> int:
+        """How many more models the method may try."""
+        return self.share - self.space.evaluations
+
+    def scatter(self, count: int) -> Matrix:
+        """Points spread evenly but at random: one in each of `count` slices of every axis."""
+        slices = self.rng.permuted(np.tile(np.arange(count), (self.size, 1)), axis=1).T
+        return (slices + self.rng.random(slices.shape)) / count
+
+    def evaluate(self, points: Matrix) -> Vector:
+        """The objective at points of the unit cube. Beyond the budget it is infinite."""
+        flat = points.reshape(-1, self.size)
+        values = np.full(len(flat), np.inf)
+        x = self._working(flat[: max(self.left, 0)])
+        if len(x):
+            values[: len(x)] = self._record(x, self.space.predict(x))
+            self._bar.update(len(x))
+        return values.reshape(points.shape[:-1])
+
+    def _working(self, points: Matrix) -> Matrix:
+        lower, upper = self.space.lower, self.space.upper
+        return np.minimum(lower + points * (upper - lower), upper)
+
+    def _record(self, x: Matrix, predicted: Matrix) -> Vector:
+        self._tried.append(x)
+        self._objective.append(self.space.misfit(x, predicted))
+        return self._objective[-1]
+
+    def _best(self) -> Vector:
+        return np.concatenate(self._tried)[np.argmin(np.concatenate(self._objective))]
+
+    def _finalists(self) -> Matrix:
+        """The best model, then the best that lies well away from it, and so on."""
+        x, objective = np.concatenate(self._tried), np.concatenate(self._objective)
+        reach = APART * (self.space.upper - self.space.lower)
+        chosen: list[Vector] = []
+        while len(chosen) < FINALISTS and np.isfinite(objective).any():
+            chosen.append(x[np.argmin(objective)])
+            objective = np.where((np.abs(x - chosen[-1]) < reach).all(axis=1), np.inf, objective)
+        return np.array(chosen)
+
+    def _refine(self) -> Solution | None:
+        """The best end of the descents from the finalists; None if the budget cut that one off."""
+
+        def forward(m: Matrix) -> Matrix:
+            x = self.space.to_working(np.atleast_2d(m))
+            if self.space.evaluations + len(x) > self.limit:
+                raise _Spent
+            predicted = self.space.predict(x)
+            self._record(x, predicted)
+            return predicted.reshape(*m.shape[:-1], -1)
+
+        problem = copy.copy(self.space.problem)
+        vars(problem).update(forward=forward, vectorized=True)
+        best, least = None, np.inf
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InversionWarning)
+            for start in self.space.to_physical(self._finalists()):
+                try:
+                    fit = marquardt(problem, start, tolerance=1e-7, max_iterations=100)
+                except _Spent:
+                    return best if np.concatenate(self._objective).min() > 0.999 * least else None
+                if fit.history.objective[-1] < (1 - 1e-6) * least:
+                    best, least = fit, fit.history.objective[-1]
+        return best
+
+    def finish(self, temperature: Vector | None = None) -> Solution:
+        """The best model, refined if that was asked for, with its errors and the record."""
+        self._bar.close()
+        space, tried = self.space, self.space.evaluations
+        if not np.isfinite(np.concatenate(self._objective)).any():
+            space.require_finite(self._best(), f"all {tried} models tried, such as")
+            raise InversionError("forward works for one model, but not for a stack of them.")
+        refined = self._refine() if self.polish else None
+        converged = not self.polish or (refined is not None and refined.converged)
+        if not self.polish:
+            reason = f"all {tried} models were tried. The best of them has not been refined."
+        elif refined is None:
+            reason = f"the budget ran out while the best of {tried} models were refined. Raise it."
+        else:
+            reason = f"the best of {tried} models were refined, and {refined.stop_reason}"
+        if not converged:
+            message = f"{self.method} did not converge: {reason}"
+            warnings.warn(message, InversionWarning, stacklevel=3)
+
+        states = space.to_physical(self._working(np.array(self.states))) if self.states else None
+        models = space.to_physical(np.concatenate(self._tried))
+        solution = refined or linearised_solution(space, self._best(), self.method)
+        return replace(
+            solution,
+            method=self.method,
+            converged=converged,
+            stop_reason=reason,
+            history=SearchHistory(models, np.concatenate(self._objective), states, temperature),
+            evaluations=space.evaluations,
+            notes=(*solution.notes, *_poor_fit(solution)),
+        )
+
+
+def _poor_fit(solution: Solution) -> list[str]:
+    if solution.noise_estimated or special.chdtrc(max(solution.dof, 1), solution.chi2) > 1e-4:
+        return []
+    return [
+        "The fit is far worse than the errors allow. The search may have missed the global "
+        "minimum: try another seed, a larger budget or wider bounds."
+    ]
+
+
+def reflected(points: Matrix) -> Matrix:
+    """Points folded back into the unit cube, as if its walls were mirrors."""
+    return 1 - np.abs(points % 2 - 1)
+
+
+def as_share(name: str, value: float) -> float:
+    """One number from 0 to 1."""
+    number = as_number(name, value)
+    if not 0 <= number <= 1:
+        raise InputError(f"{name} is {number:g}, but must lie between 0 and 1.")
+    return number

@@ -1,0 +1,52 @@
+"""Imports run one way, and the solvers load nothing that they do not need."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import invlib
+
+PACKAGE = Path(invlib.__file__).parent
+LAYERS = [
+    {"core"},
+    {"linear"},
+    {"nonlinear"},
+    {"bayes"},
+    {"search"},
+    {"earth"},
+    {"datasets", "plot"},
+    {"course"},
+]
+
+
+def imported_parts(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        else:
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        for name in names:
+            if name.split(".")[0] == "invlib":
+                yield [*name.split("."), "the whole package"][1]
+
+
+@pytest.mark.parametrize("part", sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py")))
+def test_a_part_imports_only_from_the_layers_below_it(part):
+    level = next(number for number, layer in enumerate(LAYERS) if part in layer)
+    allowed = {part}.union(*LAYERS[:level])
+    if part == "course":
+        allowed |= {"the whole package", "__version__", *invlib.__all__}
+    for path in (PACKAGE / part).rglob("*.py"):
+        assert set(imported_parts(path)) <= allowed, path
+
+
+def test_the_solvers_load_no_figures_notebooks_or_geophysics():
+    code = "import sys, invlib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    heavy = {"matplotlib", "IPython", "nbformat", "nbgrader", "pandas", "invlib.earth"}
+    assert "invlib.linear" in loaded
+    assert not heavy & set(loaded)

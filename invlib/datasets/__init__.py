@@ -2,6 +2,7 @@
 
 from invlib.datasets.download import MissingDataError, fetch
 from invlib.datasets.earthquakes import calaveras
+from invlib.datasets.ert import read_ert
 from invlib.datasets.pumping import oude_korendijk
 from invlib.datasets.reflection import synthetic_reflection
 from invlib.datasets.registry import data_sets
@@ -17,6 +18,7 @@ __all__ = [
     "fetch",
     "myanmar_sounding",
     "oude_korendijk",
+    "read_ert",
     "read_sounding",
     "read_table",
     "synthetic_earthquake",

@@ -1,6 +1,7 @@
 """The figures that recur in the book. A function draws on `ax`, or on a new figure without it."""
 
 from invlib.plot.fits import ellipse, fit, matrix, residuals
+from invlib.plot.resistivity import pseudosection, resistivity_section
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
@@ -10,7 +11,9 @@ __all__ = [
     "fit",
     "layers",
     "matrix",
+    "pseudosection",
     "residuals",
+    "resistivity_section",
     "slider",
     "sounding_curve",
     "sounding_fit",

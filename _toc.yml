@@ -17,6 +17,9 @@ parts:
         sections:
           - file: exercises/linear-systems/linear-systems
           - file: exercises/parabola/parabola
+      - file: book/guides/term-project
+        sections:
+          - file: book/project/starter
   - caption: Reference
     chapters:
       - file: book/api/index

@@ -21,11 +21,22 @@ from invlib.core.ellipse import Ellipse, error_ellipse
 from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
 from invlib.core.problem import Gaussian, Problem
 from invlib.core.solution import Solution
+from invlib.linear.backus_gilbert import backus_gilbert, spread
 from invlib.linear.constrained import constrained_least_squares
 from invlib.linear.damped import damped_least_squares
+from invlib.linear.design import measurement_gains
+from invlib.linear.extremes import extreme_models
 from invlib.linear.least_squares import least_squares
 from invlib.linear.minimum_length import minimum_length
-from invlib.linear.svd import truncated_svd
+from invlib.linear.norms import least_absolute, least_power
+from invlib.linear.svd import (
+    data_null_space,
+    filter_factors,
+    generalised_inverse,
+    null_space,
+    truncated_svd,
+)
+from invlib.linear.trade_off import TradeOff, trade_off
 from invlib.nonlinear.loop import History
 from invlib.nonlinear.marquardt import marquardt
 from invlib.nonlinear.newton import gauss_newton, newton, quasi_newton
@@ -58,11 +69,14 @@ __all__ = [
     "SelfOrganisingMap",
     "Solution",
     "backpropagate",
+    "TradeOff",
+    "backus_gilbert",
     "check_jacobian",
     "conjunction",
     "constrained_least_squares",
     "cooling_schedule",
     "damped_least_squares",
+    "data_null_space",
     "difference_matrix",
     "draw_posterior",
     "draw_prior",
@@ -73,6 +87,10 @@ __all__ = [
     "gaussian_posterior",
     "genetic_algorithm",
     "gibbs",
+    "extreme_models",
+    "filter_factors",
+    "gauss_newton",
+    "generalised_inverse",
     "grid_differences",
     "grid_posterior",
     "grid_search",
@@ -81,9 +99,15 @@ __all__ = [
     "least_squares",
     "marquardt",
     "metropolis",
+    "least_absolute",
+    "least_power",
+    "least_squares",
+    "marquardt",
+    "measurement_gains",
     "minimum_length",
     "monte_carlo_evidence",
     "newton",
+    "null_space",
     "numerical_jacobian",
     "occam",
     "quasi_newton",
@@ -95,6 +119,8 @@ __all__ = [
     "summarise_chains",
     "tabu_search",
     "train_network",
+    "spread",
+    "trade_off",
     "truncated_svd",
 ]
 

@@ -17,6 +17,7 @@ class ErrorKind(Enum):
     POSTERIOR = "posterior"
     LINEARISED = "linearised at the result"
     ASYMPTOTIC = "asymptotic, for many data"
+    SIMULATED = "the scatter of fits to simulated noise"
 
 
 class Appraisal:

@@ -1,75 +1,148 @@
 """Least squares, damped or not, with each parameter between bounds."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from dataclasses import dataclass
 
-from invlib.core.appraisal import Appraisal, ErrorKind
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError
+from invlib.core.errors import InputError, RankDeficientError
 from invlib.core.inputs import as_filled, require
 from invlib.core.scaling import column_lengths
-from invlib.core.solution import Solution
-from invlib.linear.system import System
+from invlib.linear.full_rank import solve_full_rank
+from invlib.linear.iterative import Run, Settings, Stack
+from invlib.linear.spectrum import undetermined
+from invlib.linear.uniqueness import open_direction
 
-__all__ = ["Bounds", "solve_within"]
+__all__ = ["Bounds", "Box"]
 
+#: ``(lower, upper)``: each a number, one number for each parameter, or None.
 Bounds = tuple[ArrayLike | None, ArrayLike | None]
 
 
-def as_bounds(bounds: Bounds, size: int) -> tuple[Vector, Vector]:
-    """Check a `bounds` argument."""
-    try:
-        low, high = bounds
-    except (TypeError, ValueError):
-        raise InputError("bounds must be a pair (lower, upper), such as (0, None).") from None
-    lower = as_filled(
-        "bounds[0]", -np.inf if low is None else low, size, "parameter", infinite=True
-    )
-    upper = as_filled(
-        "bounds[1]", np.inf if high is None else high, size, "parameter", infinite=True
-    )
-    possible = (lower <= upper) & (lower < np.inf) & (upper > -np.inf)
-    require("bounds[0]", lower, possible, "a lower bound must not lie above its upper bound")
-    return lower, upper
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Checked bounds, and the least-squares problems inside them."""
 
+    lower: Vector
+    upper: Vector
 
-def solve_within(
-    system: System,
-    bounds: Bounds,
-    method: str,
-    damping: float | None = None,
-    D: Matrix | None = None,
-    reference: Vector | None = None,
-) -> Solution:
-    """The bounded fit and its appraisal."""
-    from scipy.optimize import lsq_linear
+    @classmethod
+    def of(cls, bounds: Bounds, size: int) -> "Box":
+        """Check a solver's `bounds` argument."""
+        try:
+            low, high = bounds
+        except (TypeError, ValueError):
+            raise InputError("bounds must be a pair (lower, upper), such as (0, None).") from None
+        lower, upper = (
+            as_filled(name, default if end is None else end, size, "parameter", infinite=True)
+            for name, end, default in (("lower", low, -np.inf), ("upper", high, np.inf))
+        )
+        room = (lower <= upper) & (lower < np.inf) & (upper > -np.inf)
+        require("lower", lower, room, "bounds are (lower, upper), and must leave a finite value")
+        return cls(lower, upper)
 
-    lower, upper = as_bounds(bounds, system.size)
-    A, b = system.kernel, system.data
-    if damping:
-        D = damping * (np.eye(system.size) if D is None else D)
-        A, b = np.vstack([A, D]), np.concatenate([b, D @ reference])
-    units = column_lengths(A) / (np.linalg.norm(b) or 1.0)
-    scale = np.linalg.norm(b) or 1.0
-    fit = lsq_linear(
-        A / units / scale,
-        b / scale,
-        (lower * units, upper * units),
-        "bvls",
-        1e-14,
-        max_iter=30 * system.size,
-    )
-    model = np.select([fit.active_mask < 0, fit.active_mask > 0], [lower, upper], fit.x / units)
-    free = fit.active_mask == 0
-    kind = ErrorKind.NOISE_ONLY if damping else ErrorKind.PROPAGATED
-    appraisal = Appraisal(system.kernel, kind)
-    N = system.d.size
-    appraisal.inverse = np.zeros((system.size, N))
-    appraisal.inverse[free] = (np.linalg.pinv(A[:, free] / units[free]) / units[free, None])[:, :N]
-    loose = (np.linalg.pinv(A / units) / units[:, None])[:, :N]
-    appraisal.covariance = loose @ loose.T
-    appraisal.variance = np.diag(appraisal.covariance)
-    notes = (f"{np.sum(~free)} on a bound. The errors are those of the fit without bounds.",)
-    return system.solution(
-        model, method + " within bounds", appraisal, damping=damping, notes=notes
-    )
+    def free(self, model: Vector) -> NDArray[np.bool_]:
+        """The parameters that no bound holds."""
+        return (model > self.lower) & (model < self.upper)
+
+    def remark(self, model: Vector, names: tuple[str, ...] | None) -> tuple[str, ...]:
+        """What the table says about parameters on a bound."""
+        held = np.flatnonzero(~self.free(model))
+        if not held.size:
+            return ()
+        listed = ", ".join(names[j] if names else f"m[{j}]" for j in held[:6])
+        more = f" and {held.size - 6} more" if held.size > 6 else ""
+        return (f"On a bound, which the errors take no account of: {listed}{more}.",)
+
+    def _snapped(self, start: Vector, x: Vector, scale: Vector) -> Vector:
+        """The model ``start + scale * x``, exactly on a bound where it is so within rounding."""
+        model, slack = start + scale * x, 1e-14 * scale
+        ends = [model <= self.lower + slack, model >= self.upper - slack]
+        return np.select(ends, [self.lower, self.upper], model)
+
+    def minimise(self, A: Matrix, b: Vector) -> Run:
+        """A model that minimises ``|b - A m|``, by an active-set method."""
+        from scipy.optimize import lsq_linear
+
+        start, moving = np.clip(0.0, self.lower, self.upper), self.lower < self.upper
+        left = b - A @ start
+        length = np.linalg.norm(left)
+        if not length or not moving.any():
+            return Run(start, True, 0)
+        scale = length / column_lengths(A)
+        ends = tuple(((end - start) / scale)[moving] for end in (self.lower, self.upper))
+        fit = lsq_linear(
+            (A * (scale / length))[:, moving], left / length, ends, "bvls", 1e-15,
+            max_iter=10 * moving.size + 100,
+        )  # fmt: skip
+        x = np.zeros(moving.size)
+        x[moving] = fit.x
+        converged = fit.optimality <= 1e-9 * max(1.0, np.abs(x).max())
+        return Run(self._snapped(start, x, scale), bool(converged), fit.nit)
+
+    def solve(self, A: Matrix, b: Vector) -> Run:
+        """Like `minimise`, but to full accuracy, and raising if there are other such models."""
+        try:
+            model, _ = solve_full_rank(A, b)
+        except RankDeficientError:
+            run = self.minimise(A, b)
+            self._require_unique(A, b, run.x)
+        else:
+            if np.all((model >= self.lower) & (model <= self.upper)):
+                return Run(model, True, 0)
+            run = self.minimise(A, b)
+        model, free = run.x.copy(), self.free(run.x)
+        if free.any():
+            model[free], _ = solve_full_rank(A[:, free], b - A[:, ~free] @ model[~free])
+        return Run(np.clip(model, self.lower, self.upper), run.converged, run.iterations)
+
+    def _require_unique(self, A: Matrix, b: Vector, model: Vector) -> None:
+        units, identity = column_lengths(A), np.eye(model.size)
+        slack = 1e-10 * max(np.linalg.norm(b), np.abs(model * units).max()) / units
+        low, high = model <= self.lower + slack, model >= self.upper - slack
+        inward = identity * (low.astype(float) - high)
+        fixed = np.vstack([A / units, identity[low & high]])
+        direction = open_direction(fixed, inward[low != high])
+        if direction is not None:
+            raise undetermined(
+                direction[:, None],
+                units,
+                "Even within the bounds, the data cannot tell",
+                "Choose among the fits by damping (damped_least_squares takes bounds too), or see "
+                "what is free by the SVD (null_space).",
+            )
+        model[:] = np.select([low, high], [self.lower, self.upper], model)
+
+    def iterate(self, stack: Stack, damping: float, reference: Vector, settings: Settings) -> Run:
+        """The same for a large problem, by a projected quasi-Newton method."""
+        from scipy.optimize import minimize
+
+        start = np.clip(reference, self.lower, self.upper)
+        left = stack.system.unexplained(start)
+        if damping:
+            left = np.concatenate([left, damping * stack.roughen(reference - start)])
+        length = np.linalg.norm(left) or 1.0
+        lengths = np.hypot(stack.seen, damping * stack.rough)
+        scale = length / np.where(lengths > 0, lengths, 1.0)
+        forward, back = stack.products(damping, scale / length)
+
+        def objective(x: Vector) -> tuple[float, Vector]:
+            residual = forward(x) - left / length
+            return residual @ residual / 2, back(residual)
+
+        ends = np.column_stack([self.lower - start, self.upper - start]) / scale[:, None]
+        limit = settings.limit(start.size)
+        options = {"maxiter": limit, "maxfun": 3 * limit, "ftol": 0, "gtol": settings.tolerance}
+        fit = minimize(
+            objective,
+            np.zeros(start.size),
+            jac=True,
+            bounds=ends,
+            method="L-BFGS-B",
+            options=options,
+        )
+        # Rounding in the objective hides a slope below about 1e-8.
+        slope = np.abs(np.clip(fit.x - objective(fit.x)[1], *ends.T) - fit.x).max()
+        converged = bool(slope <= max(settings.tolerance, 1e-7))
+        return Run(self._snapped(start, fit.x, scale), converged, fit.get("nit", 0))

@@ -1,24 +1,29 @@
 """Least squares under equations that must hold exactly."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_triangular
 
 from invlib.core.appraisal import ErrorKind
-from invlib.core.arrays import Matrix, Vector
+from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.errors import RankDeficientError
 from invlib.core.inputs import as_vector
 from invlib.core.scaling import column_lengths
 from invlib.core.solution import Solution
-from invlib.linear.exact import consistent_rows
-from invlib.linear.graded import complement, eliminate, nonzero_svd, row_sizes
+from invlib.linear.exact import Substitution
+from invlib.linear.graded import complement, nonzero_svd
+from invlib.linear.iterative import Run, Settings, Stack, find_free, iterate
 from invlib.linear.operators import Operator, as_operator, dense
+from invlib.linear.probing import ProbedAppraisal
 from invlib.linear.spectrum import FilteredAppraisal, Spectrum, undetermined
 from invlib.linear.system import System
 
 __all__ = ["constrained_least_squares"]
+
+METHOD = "Constrained least squares"
 
 
 def constrained_least_squares(
@@ -30,12 +35,17 @@ def constrained_least_squares(
     sigma: ArrayLike | None = None,
     cov: ArrayLike | None = None,
     names: Sequence[str] | None = None,
+    solver: str = "auto",
+    tolerance: float = 1e-10,
+    max_iterations: int | None = None,
+    probes: int = 50,
+    rng: Seed = 0,
 ) -> Solution:
     """The best fit among the models for which ``F m = h`` holds exactly.
 
     Parameters
     ----------
-    G, d, sigma, cov, names
+    G, d, sigma, cov, names, solver, tolerance, max_iterations, probes, rng
         As for `least_squares`.
     F, h
         The constraints, one in each row. A constraint may be stated more than once.
@@ -65,52 +75,62 @@ def constrained_least_squares(
     system = System.of(G, d, sigma, cov, names)
     F = dense("F", as_operator("F", F, system.size))
     h = as_vector("h", h, len(F), "row of F")
-    rows, C = consistent_rows(
-        F, h, "No model meets the constraints F m = h", "Correct or remove one of these rows."
-    )
-    units = _units(system.kernel, F)
-    A, F = system.kernel / units, F / units
-    sizes = row_sizes(F)
+    settings = Settings(solver, tolerance, max_iterations, probes, rng)
+    if settings.iterates(system.G, effort=4):
+        return _by_iteration(system, F, h, settings)
+    return _by_factorisation(system, F, h)
 
-    # Each independent constraint gives one parameter in terms of the others: m = start + Z y.
-    L, U, order, given = eliminate(F[rows] / sizes[rows, None])
-    L, used = L[order], rows[order]
-    others = np.setdiff1d(np.arange(system.size), given)
-    start, Z = np.zeros(system.size), np.eye(system.size)[:, others]
-    start[given] = solve_triangular(
-        U[:, given], solve_triangular(L, h[used] / sizes[used], lower=True)
-    )
-    Z[given] = -solve_triangular(U[:, given], U[:, others])
 
+def _by_factorisation(system: System, F: Matrix, h: Vector) -> Solution:
+    ties = Substitution.of(F, h, column_lengths(system.kernel) * system.kernel.any(axis=0))
+    A, Z = system.kernel / ties.units, ties.expand(np.eye(ties.others.size))
     Q, s, V = nonzero_svd(A @ Z, np.abs(A) @ np.abs(Z))
-    if s.size < others.size:
-        raise undetermined(
-            Z @ complement(V) / units[:, None],
-            "Neither the data nor the constraints tell",
-            "Add a constraint, or choose among the fits by damping (damped_least_squares) or by "
-            "the SVD (truncated_svd).",
-        )
-    spectrum, filters = Spectrum(Q, s, Z @ (V / s) / units[:, None]), np.ones(s.size)
-    model = start / units + spectrum.solve(system.data - A @ start, filters)
-
-    pull = (A.T @ system.unexplained(model))[given]
-    pull = solve_triangular(L, solve_triangular(U[:, given], pull, trans=1), lower=True, trans=1)
-    copies = C[:, order] * sizes[used] / sizes[:, None]
-    multipliers = np.linalg.lstsq(copies.T, pull)[0] / sizes
+    if s.size < ties.others.size:
+        raise _undetermined(Z @ complement(V), ties.units)
+    spectrum, filters = Spectrum(Q, s, Z @ (V / s) / ties.units[:, None]), np.ones(s.size)
+    model = ties.start + spectrum.solve(system.unexplained(ties.start), filters)
     appraisal = _ConstrainedAppraisal(system.kernel, spectrum, filters, ErrorKind.PROPAGATED)
-    return system.solution(model, "Constrained least squares", appraisal, multipliers=multipliers)
+    multipliers = ties.multipliers(system.kernel.T @ system.unexplained(model))
+    return system.solution(model, METHOD, appraisal, multipliers=multipliers)
 
 
-def _units(A: Matrix, F: Matrix) -> Vector:
-    """A scale for each parameter: from the data, or else from the constraints that tie it on."""
-    units, known = column_lengths(A), A.any(axis=0)
-    while True:
-        sizes = np.abs(F[:, known] / units[known]).max(axis=1, initial=0.0)
-        tied = np.abs(F[sizes > 0] / sizes[sizes > 0, None]).max(axis=0, initial=0.0)
-        new = ~known & (tied > 0)
-        if not new.any():
-            return units
-        units[new], known = tied[new], known | new
+def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> Solution:
+    A, ties = system.operator, Substitution.of(F, h, Stack(system).seen)
+
+    def forward(y: Vector) -> Vector:
+        return A.matvec(ties.expand(y) / ties.units)
+
+    def back(r: Vector) -> Vector:
+        return ties.collect(A.rmatvec(r) / ties.units)
+
+    def solve(b: Vector, settings: Settings) -> Run:
+        run = iterate(forward, back, b, ties.others.size, settings)
+        return replace(run, x=ties.expand(run.x) / ties.units)
+
+    free = find_free(forward, back, ties.others.size, settings)
+    if free is not None:
+        raise _undetermined(ties.expand(free)[:, None], ties.units)
+    run = solve(system.unexplained(ties.start), settings)
+    model = ties.start + run.x
+    appraisal = ProbedAppraisal(
+        system,
+        None,
+        ErrorKind.PROPAGATED,
+        settings,
+        solve,
+        lambda: _by_factorisation(system, F, h)._appraisal,
+    )
+    appraisal.fitted = ties.others.size
+    multipliers = ties.multipliers(A.rmatvec(system.unexplained(model)))
+    return system.solution(model, METHOD, appraisal, multipliers=multipliers, **run.report())
+
+
+def _undetermined(free: Matrix, units: Vector) -> RankDeficientError:
+    advice = (
+        "Add a constraint, or choose among the fits by damping (damped_least_squares) or by the "
+        "SVD (truncated_svd)."
+    )
+    return undetermined(free, units, "Neither the data nor the constraints tell", advice)
 
 
 class _ConstrainedAppraisal(FilteredAppraisal):

@@ -1,12 +1,15 @@
 """Equations that must hold exactly: which of them are independent, and whether they agree."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InversionError
-from invlib.linear.graded import Indices, row_basis
+from invlib.linear.graded import Indices, balancing_units, eliminate, row_basis, row_sizes
 
-__all__ = ["consistent_rows"]
+__all__ = ["Substitution", "consistent_rows"]
 
 
 def consistent_rows(A: Matrix, b: Vector, complaint: str, advice: str) -> tuple[Indices, Matrix]:
@@ -30,3 +33,72 @@ def consistent_rows(A: Matrix, b: Vector, complaint: str, advice: str) -> tuple[
             f"{b[row]:.10g}, but must give {implied[row]:.10g} if the rest hold)"
         )
     raise InversionError(f"{complaint}: {reason}. {advice}")
+
+
+@dataclass(frozen=True, eq=False)
+class Substitution:
+    """Constraints F m = h, solved for some parameters in terms of the `others`.
+
+    The models that meet them are ``start + expand(y) / units``, for any y.
+    """
+
+    units: Vector
+    start: Vector
+    given: Indices
+    others: Indices
+    slopes: Matrix
+    _pull_to_multipliers: Matrix
+
+    @classmethod
+    def of(cls, F: Matrix, h: Vector, lengths: Vector) -> "Substitution":
+        """Solve the constraints. `lengths` are those of the kernel's columns."""
+        rows, C = consistent_rows(
+            F, h, "No model meets the constraints F m = h", "Correct or remove one of these rows."
+        )
+        # The data's scales serve best, unless they make two constraints look like one.
+        for units in (_units(lengths, F), balancing_units(F), np.ones(lengths.size)):
+            sizes = row_sizes(F / units)
+            L, U, order, given = eliminate(F[rows] / units / sizes[rows, None])
+            if order.size == rows.size:
+                break
+        else:
+            raise InversionError(
+                "Some rows of F are dependent to within rounding, but not quite. Remove those that "
+                "repeat the others."
+            )
+        used, others = rows[order], np.setdiff1d(np.arange(units.size), given)
+        inverse = solve_triangular(
+            U[:, given], solve_triangular(L[order], np.eye(used.size), lower=True)
+        )
+        start = np.zeros(units.size)
+        start[given] = inverse @ (h[used] / sizes[used])
+        slopes = -solve_triangular(U[:, given], U[:, others])
+        copies = C[:, order] * sizes[used] / sizes[:, None]
+        shares = np.linalg.pinv(copies.T) @ inverse.T / sizes[:, None] / units[given]
+        return cls(units, start / units, given, others, slopes, shares)
+
+    def expand(self, y: Matrix) -> Matrix:
+        """The change of all the scaled parameters, for a change y (or columns) of the others."""
+        x = np.zeros((self.units.size, *y.shape[1:]))
+        x[self.others], x[self.given] = y, self.slopes @ y
+        return x
+
+    def collect(self, x: Vector) -> Vector:
+        """The transpose of `expand`."""
+        return x[self.others] + self.slopes.T @ x[self.given]
+
+    def multipliers(self, pull: Vector) -> Vector:
+        """The lambda for which ``F' lambda`` balances the data's pull, ``G'W (d - G m)``."""
+        return self._pull_to_multipliers @ pull[self.given]
+
+
+def _units(lengths: Vector, F: Matrix) -> Vector:
+    """A scale for each parameter: from the data, or else from the constraints that tie it on."""
+    units, known = np.where(lengths > 0, lengths, 1.0), lengths > 0
+    while True:
+        sizes = np.abs(F[:, known] / units[known]).max(axis=1, initial=0.0)
+        tied = np.abs(F[sizes > 0] / sizes[sizes > 0, None]).max(axis=0, initial=0.0)
+        new = ~known & (tied > 0)
+        if not new.any():
+            return units
+        units[new], known = tied[new], known | new

@@ -1,4 +1,4 @@
-"""The QR factorisation of a kernel of full rank, in whatever units."""
+"""Least squares for a kernel of full rank, in whatever units and with whatever weights."""
 
 from functools import cached_property
 
@@ -7,16 +7,34 @@ from scipy.linalg import qr, solve_triangular, svdvals
 
 from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import RankDeficientError, describe_direction
+from invlib.core.errors import RankDeficientError
 from invlib.core.scaling import column_lengths, numerical_rank
+from invlib.core.summary import counted
+from invlib.linear.graded import complement, is_uneven, nonzero_svd
+from invlib.linear.spectrum import FilteredAppraisal, Spectrum, undetermined
 
-__all__ = ["FullRankAppraisal", "solve_by_qr"]
+__all__ = ["FREE_ADVICE", "solve_full_rank"]
+
+FREE_ADVICE = (
+    "Fix a parameter with constrained_least_squares, or choose among the fits by damping "
+    "(damped_least_squares) or by the SVD (truncated_svd)."
+)
 
 
-def solve_by_qr(A: Matrix, b: Vector) -> tuple[Vector, Matrix, Vector]:
-    """Minimise ``|b - A m|``. Returns m, the R of A's scaled columns, and their lengths."""
+def solve_full_rank(A: Matrix, b: Vector) -> tuple[Vector, Appraisal]:
+    """Minimise ``|b - A m|`` by QR on scaled columns, or raise if that leaves m open."""
     N, M = A.shape
     lengths = column_lengths(A)
+    if is_uneven(np.sqrt(np.einsum("ij,ij->i", A, A)), A.shape, rows=True):
+        # A few rows outweigh the rest, whose share QR would lose to rounding.
+        U, s, V = nonzero_svd(A)
+        if s.size < M:
+            raise _rank_error(complement(V) * lengths[:, None], lengths)
+        spectrum, filters = Spectrum(U, s, V / s), np.ones(M)
+        appraisal = FilteredAppraisal(A, spectrum, filters, ErrorKind.PROPAGATED)
+        appraisal.resolution, appraisal.resolution_diagonal = np.eye(M), filters
+        return spectrum.solve(b, filters), appraisal
+
     # With b as a last column, the factorisation leaves Q'b there and Q is never formed.
     both = np.empty((N, M + 1), order="F")
     np.divide(A, lengths, out=both[:, :M])
@@ -25,24 +43,18 @@ def solve_by_qr(A: Matrix, b: Vector) -> tuple[Vector, Matrix, Vector]:
     R, rotated = triangle[:M, :M], triangle[:M, M]
     rank = numerical_rank(svdvals(R, check_finite=False), A.shape)
     if rank < M:
-        raise _undetermined(R, lengths, rank)
-    return solve_triangular(R, rotated, check_finite=False) / lengths, R, lengths
+        raise _rank_error(np.linalg.svd(R)[2][rank:].T, lengths)
+    model = solve_triangular(R, rotated, check_finite=False) / lengths
+    return model, _QRAppraisal(A, R, lengths)
 
 
-def _undetermined(R: Matrix, lengths: Vector, rank: int) -> RankDeficientError:
-    free = np.linalg.svd(R)[2][rank:].T
-    free = np.where(np.abs(free) > 1e-10, free, 0.0) / lengths[:, None]
-    others = f" (one of {free.shape[1]} free combinations)" if free.shape[1] > 1 else ""
-    return RankDeficientError(
-        f"G has {lengths.size} columns but rank {rank}: the data cannot tell m from "
-        f"m + c * {describe_direction(free[:, -1])}{others}. Fix a parameter with "
-        "constrained_least_squares, or choose among the fits by damping (damped_least_squares) "
-        "or by the SVD (truncated_svd).",
-        free / column_lengths(free),
-    )
+def _rank_error(free: Matrix, lengths: Vector) -> RankDeficientError:
+    size, count = free.shape
+    subject = f"G has {counted(size, 'column', 'columns')} but rank {size - count}"
+    return undetermined(free, lengths, f"{subject}: the data cannot tell", FREE_ADVICE)
 
 
-class FullRankAppraisal(Appraisal):
+class _QRAppraisal(Appraisal):
     """The appraisal of a kernel whose scaled columns factorise as Q R."""
 
     def __init__(self, kernel: Matrix, R: Matrix, lengths: Vector) -> None:

@@ -12,7 +12,17 @@ from scipy.linalg.lapack import dgejsv
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
 
-__all__ = ["complement", "eliminate", "is_graded", "nonzero_svd", "row_basis", "row_sizes"]
+__all__ = [
+    "balancing_units",
+    "complement",
+    "eliminate",
+    "is_graded",
+    "is_uneven",
+    "nonzero_svd",
+    "null_basis",
+    "row_basis",
+    "row_sizes",
+]
 
 Indices = NDArray[np.intp]
 
@@ -23,19 +33,24 @@ def row_sizes(A: Matrix) -> Vector:
     return np.where(sizes > 0, sizes, 1.0)
 
 
-def is_graded(A: Matrix) -> bool:
-    """Whether the rows or the columns differ in size enough to call for elimination.
+def is_uneven(sizes: Vector, shape: tuple[int, ...], *, rows: bool) -> bool:
+    """Whether these sizes of a matrix's rows, or columns, differ enough to call for elimination.
 
-    That is slow, so a large matrix whose sizes fall away gradually does not count.
+    That is slow, so in a large matrix only a sudden drop counts, and not a few faint rows.
     """
-    magnitude = np.abs(A)
-    small = A.size * min(A.shape) <= 2e7
-    for axis in (0, 1):
-        sizes = magnitude.max(axis=axis, initial=0.0)
-        decades = np.sort(np.log10(sizes[sizes > 0]))
-        if decades.size and np.ptp(decades) > 5 and (small or np.diff(decades).max() > 4):
-            return True
-    return False
+    decades = np.sort(np.log10(sizes[sizes > 0]))
+    if not decades.size or np.ptp(decades) < 5:
+        return False
+    if shape[0] * shape[1] * min(shape) <= 1e7:
+        return True
+    faint = max(decades.size - 2 * shape[1], 0) // 2 if rows else 0
+    return bool(np.diff(decades[faint:]).max(initial=0.0) > 4)
+
+
+def is_graded(A: Matrix) -> bool:
+    """Whether the rows or the columns of A are uneven."""
+    size = np.abs(A)
+    return any(is_uneven(size.max(axis=k, initial=0.0), A.shape, rows=k == 1) for k in (0, 1))
 
 
 def eliminate(A: Matrix, size: Matrix | None = None) -> tuple[Matrix, Matrix, Indices, Indices]:
@@ -78,7 +93,47 @@ def nonzero_svd(A: Matrix, size: Matrix | None = None) -> tuple[Matrix, Vector, 
     Q, R, moved = qr(L[order] * pivots, mode="economic", pivoting=True)
     W = R @ (upper / pivots[:, None])[moved]
     s, V, U, scale, _, _ = dgejsv(W.T, joba=2, jobr=0, jobp=1)
-    return (Q @ U)[np.argsort(order)], s * (scale[0] / scale[1]), V
+    U, s = (Q @ U)[np.argsort(order)], s * (scale[0] / scale[1])
+    upper = upper / pivots[:, None]
+    ratios = s / pivots[:, None]
+    from_U, from_V = np.linalg.lstsq(L, U)[0] * ratios, np.linalg.lstsq(upper.T, V)[0] * ratios
+    _restore(V, upper, columns, from_U, ratios < 1e-3)
+    _restore(U, L.T, rows, from_V, ratios < 1e-3)
+    return U, s, V
+
+
+def _restore(V: Matrix, T: Matrix, pivots: Indices, known: Matrix, tiny: NDArray[np.bool_]) -> None:
+    """Recompute the `tiny` entries of singular vectors, by back substitution in ``T V = known``.
+
+    They are below rounding error beside the other entries, but they multiply huge numbers.
+    """
+    for k, j in reversed(list(enumerate(pivots))):
+        V[j, tiny[k]] = 0.0
+        V[j, tiny[k]] = (known[k] - T[k] @ V)[tiny[k]] / T[k, j]
+
+
+def null_basis(A: Matrix, V: Matrix) -> Matrix:
+    """Columns that span the null space of A, given its V, accurate in their small entries too."""
+    if not is_graded(A):
+        return complement(V)
+    _, U, _, columns = eliminate(A)
+    others = np.setdiff1d(np.arange(A.shape[1]), columns)
+    basis = np.eye(A.shape[1])[:, others]
+    basis[columns] = -solve_triangular(U[:, columns], U[:, others])
+    return basis
+
+
+def balancing_units(A: Matrix) -> Vector:
+    """Scales for the columns that, with some for the rows, bring all entries nearest to 1."""
+    present = A != 0
+    logs = np.log(np.abs(A), where=present, out=np.zeros(A.shape))
+    columns = np.zeros(A.shape[1])
+    for _ in range(50):
+        rows = np.sum(logs - columns, axis=1, where=present) / np.maximum(present.sum(axis=1), 1)
+        columns = np.sum(logs.T - rows, axis=1, where=present.T) / np.maximum(
+            present.sum(axis=0), 1
+        )
+    return np.exp(columns)
 
 
 def complement(V: Matrix) -> Matrix:
@@ -87,8 +142,7 @@ def complement(V: Matrix) -> Matrix:
     return np.linalg.qr(V[order], mode="complete")[0][np.argsort(order), V.shape[1] :]
 
 
-def row_basis(A: Matrix) -> tuple[Indices, Matrix]:
-    """Independent rows of A, and the matrix C for which ``A = C @ A[rows]``."""
+def _independent_rows(A: Matrix) -> tuple[Indices, Matrix]:
     sizes = row_sizes(A)
     scaled = A / sizes[:, None]
     if is_graded(scaled):
@@ -102,3 +156,14 @@ def row_basis(A: Matrix) -> tuple[Indices, Matrix]:
     C[np.abs(C) < 1e-13] = 0.0
     C[rows] = np.eye(rows.size)
     return rows, C * sizes[:, None] / sizes[rows]
+
+
+def row_basis(A: Matrix) -> tuple[Indices, Matrix]:
+    """Independent rows of A, and the matrix C for which ``A = C @ A[rows]``."""
+    found = _independent_rows(A)
+    if found[0].size < len(A):
+        # A row may seem dependent only because a column in other units swamped it.
+        units = balancing_units(A)
+        if units.max() > 1e3 * units.min():
+            return max(_independent_rows(A / units), found, key=lambda basis: basis[0].size)
+    return found

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from invlib.core.arrays import Seed
 from invlib.core.solution import Solution
-from invlib.linear.bounded import Bounds, solve_within
-from invlib.linear.full_rank import FullRankAppraisal, solve_by_qr
+from invlib.linear.bounded import Bounds, Box
+from invlib.linear.full_rank import solve_full_rank
+from invlib.linear.iterative import Settings, Stack
 from invlib.linear.operators import Operator
+from invlib.linear.regularised import Regularised
 from invlib.linear.system import System
 
 __all__ = ["least_squares"]
@@ -21,6 +24,11 @@ def least_squares(
     cov: ArrayLike | None = None,
     bounds: Bounds | None = None,
     names: Sequence[str] | None = None,
+    solver: str = "auto",
+    tolerance: float = 1e-10,
+    max_iterations: int | None = None,
+    probes: int = 50,
+    rng: Seed = 0,
 ) -> Solution:
     """The model that makes ``|(d - G m) / sigma|`` least.
 
@@ -41,6 +49,16 @@ def least_squares(
         those of the fit without bounds. The resolution and `dof` count that parameter as held.
     names
         A name for each parameter, for the table.
+    solver
+        ``"direct"`` factorises and ``"iterative"`` uses LSMR. By default only a large problem that
+        is sparse or an operator is iterated.
+    tolerance, max_iterations
+        Where an iteration stops. The model's relative error is the tolerance times the condition
+        number, or more.
+    probes, rng
+        Beyond about 2,000 parameters an iteration's appraisal is estimated from this many random
+        solves. Each `std` is then off by about ``1 / sqrt(2 probes)`` of itself, and each entry of
+        `resolution_diagonal` by up to about ``0.5 / sqrt(probes)``.
 
     Raises
     ------
@@ -55,7 +73,10 @@ def least_squares(
     array([2., 0.])
     """
     system = System.of(G, d, sigma, cov, names)
-    if bounds is not None:
-        return solve_within(system, bounds, "Least squares")
-    model, R, lengths = solve_by_qr(system.kernel, system.data)
-    return system.solution(model, "Least squares", FullRankAppraisal(system.kernel, R, lengths))
+    settings = Settings(solver, tolerance, max_iterations, probes, rng)
+    if bounds is None and not settings.iterates(system.G, effort=4):
+        model, appraisal = solve_full_rank(system.kernel, system.data)
+        return system.solution(model, "Least squares", appraisal)
+    box = None if bounds is None else Box.of(bounds, system.size)
+    problem = Regularised(Stack(system), system.reference(None), box, settings)
+    return problem.solution("Least squares", None)

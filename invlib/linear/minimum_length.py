@@ -2,22 +2,33 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.core.appraisal import Appraisal, ErrorKind
-from invlib.core.arrays import Matrix
-from invlib.core.errors import InversionWarning
+from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.errors import InversionError, InversionWarning
 from invlib.core.solution import Solution
 from invlib.linear.exact import consistent_rows
+from invlib.linear.full_rank import solve_full_rank
 from invlib.linear.graded import nonzero_svd, row_sizes
+from invlib.linear.iterative import Run, Settings, Stack, iterate
 from invlib.linear.operators import Operator, dense
+from invlib.linear.probing import ProbedAppraisal
+from invlib.linear.regularised import Regularised
 from invlib.linear.spectrum import Spectrum
 from invlib.linear.system import System
 
 __all__ = ["minimum_length"]
+
+NO_FIT = "No model fits these data exactly"
+ADVICE = (
+    "The SVD (truncated_svd) gives the shortest model among those that fit best, and "
+    "damped_least_squares allows for noise."
+)
 
 
 def minimum_length(
@@ -29,12 +40,17 @@ def minimum_length(
     roughening: Operator | None = None,
     reference: ArrayLike | None = None,
     names: Sequence[str] | None = None,
+    solver: str = "auto",
+    tolerance: float = 1e-10,
+    max_iterations: int | None = None,
+    probes: int = 50,
+    rng: Seed = 0,
 ) -> Solution:
     """Of the models that fit the data exactly, the one with the least ``|D (m - reference)|``.
 
     Parameters
     ----------
-    G, d, names
+    G, d, names, solver, tolerance, max_iterations, probes, rng
         As for `least_squares`.
     sigma, cov
         The errors of the data. They do not change the model, but its errors need them.
@@ -58,29 +74,76 @@ def minimum_length(
     """
     system = System.of(G, d, sigma, cov, names)
     D, reference = system.roughening(roughening), system.reference(reference)
-    G = dense("G", system.G)
-    rows, C = consistent_rows(
-        G,
-        system.d,
-        "No model fits these data exactly",
-        "The SVD (truncated_svd) gives the shortest model among those that fit best, and "
-        "damped_least_squares allows for noise.",
+    settings = Settings(solver, tolerance, max_iterations, probes, rng)
+    if settings.iterates(system.G, D, effort=20):
+        return _by_iteration(Stack(system, D), reference, settings)
+    return _by_factorisation(system, D, reference)
+
+
+def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Solution:
+    system, A, D = stack.system, stack.system.operator, stack.D
+
+    def solve(b: Vector, settings: Settings) -> Run:
+        shortest = iterate(A.matvec, A.rmatvec, b, system.size, settings)
+        if D is None:
+            return shortest
+        # Damp lightly, and add what is left unfitted to the data until nothing is left.
+        reachable = wanted = A @ shortest.x
+        steps = shortest.iterations
+        for _ in range(50):
+            run = stack.solve(wanted, 0.01 * stack.balance, settings)
+            left, steps = reachable - A @ run.x, steps + run.iterations
+            fits = np.linalg.norm(left) <= 100 * settings.tolerance * np.linalg.norm(b)
+            if fits or not run.converged:
+                break
+            wanted = wanted + left
+        return Run(run.x, bool(fits and run.converged and shortest.converged), steps)
+
+    Regularised(stack, reference, None, settings).require_determined(stack.balance)
+    b = system.unexplained(reference)
+    run = solve(b, settings)
+    misfit, scale = np.linalg.norm(b - A @ run.x), np.linalg.norm([b, system.data])
+    if run.converged and misfit > 1e4 * settings.tolerance * scale:
+        raise InversionError(f"{NO_FIT}: the least chi-squared is {misfit**2:.6g}. {ADVICE}")
+    appraisal = ProbedAppraisal(
+        system,
+        D,
+        ErrorKind.NOISE_ONLY,
+        settings,
+        solve,
+        lambda: _by_factorisation(replace(system, d=0 * system.d), D, 0 * reference)._appraisal,
     )
+    return system.solution(reference + run.x, "Minimum length", appraisal, **run.report())
+
+
+def _by_factorisation(system: System, D: Operator | None, reference: Vector) -> Solution:
+    G = dense("G", system.G)
+    rows, C = consistent_rows(G, system.d, NO_FIT, ADVICE)
+    if rows.size == system.size:
+        model, only = solve_full_rank(system.kernel, system.data)
+        return system.solution(model, "Minimum length", only, notes=_spoilt(G, system.d, model, 0))
     sizes = row_sizes(G[rows])
     spectrum = Spectrum.of(G[rows] / sizes[:, None], None if D is None else dense("roughening", D))
     inverse = spectrum.X @ spectrum.U.T / sizes
-    model = reference + spectrum.solve((system.d - G @ reference)[rows] / sizes, np.ones(1))
-
-    notes = []
-    scale = max(np.abs(system.d / row_sizes(G)).max(), np.abs(reference).max())
-    if np.abs((system.d - G @ model) / row_sizes(G)).max() > 1e-6 * scale:
-        notes.append(
-            "The rows of G are so nearly dependent that rounding spoils the exact fit. "
-            "Use the SVD (truncated_svd) or damped_least_squares."
-        )
-        warnings.warn(notes[0], InversionWarning, stacklevel=2)
+    model = reference
+    for _ in range(3):  # the later rounds mend what rounding does to parameters in mixed units
+        model = model + spectrum.solve((system.d - G @ model)[rows] / sizes, np.ones(1))
     appraisal = _ExactFitAppraisal(system.kernel, inverse, system.noise.whiten(C))
-    return system.solution(model, "Minimum length", appraisal, notes=tuple(notes))
+    notes = _spoilt(G, system.d, model, np.abs(G) @ np.abs(reference))
+    return system.solution(model, "Minimum length", appraisal, notes=notes)
+
+
+def _spoilt(G: Matrix, d: Vector, model: Vector, offset: Vector | float) -> tuple[str, ...]:
+    """Warn if the model does not fit exactly after all."""
+    sizes = row_sizes(G)
+    if np.abs((d - G @ model) / sizes).max() <= 1e-6 * np.max((np.abs(d) + offset) / sizes):
+        return ()
+    message = (
+        "The rows of G are so nearly dependent that rounding spoils the exact fit. "
+        "Use the SVD (truncated_svd) or damped_least_squares."
+    )
+    warnings.warn(message, InversionWarning, stacklevel=4)
+    return (message,)
 
 
 class _ExactFitAppraisal(Appraisal):

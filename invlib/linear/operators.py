@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from invlib.core.arrays import Matrix
+from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_matrix
+from invlib.core.inputs import as_matrix, as_vector
 
-__all__ = ["Operator", "as_operator", "dense"]
+__all__ = ["Operator", "as_operator", "dense", "lengths_of", "require_adjoint"]
 
 #: Anything array-like, a scipy sparse matrix, or a `scipy.sparse.linalg.LinearOperator`.
 Operator: TypeAlias = Any
@@ -58,3 +58,34 @@ def dense(name: str, A: Operator) -> Matrix:
     if not isinstance(A, LinearOperator):
         return A.toarray()
     return as_matrix(name, np.column_stack([A @ np.eye(1, columns, j)[0] for j in range(columns)]))
+
+
+def lengths_of(A: Operator, row_scale: Vector | None = None) -> Vector:
+    """The length of each column of A, its rows scaled first; a rough estimate for an operator."""
+    scale = np.ones(A.shape[0]) if row_scale is None else row_scale
+    if not isinstance(A, LinearOperator):
+        return np.sqrt((A * A).T @ scale**2)
+    rng = np.random.default_rng(0)
+    return np.sqrt(np.mean([(A.T @ rng.normal(0, scale)) ** 2 for _ in range(12)], axis=0))
+
+
+def require_adjoint(name: str, A: Operator) -> None:
+    """The dot test: iteration gives a wrong model unless `rmatvec` is the transpose of `matvec`."""
+    if not isinstance(A, LinearOperator):
+        return
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
+    try:
+        forward, back = (
+            as_vector(f"({name} @ x)", A @ x),
+            as_vector(f"({name}.T @ y)", A.rmatvec(y)),
+        )
+    except NotImplementedError:
+        raise InputError(
+            f"{name} has no rmatvec. Give it one, which applies the transpose."
+        ) from None
+    if abs(y @ forward - back @ x) > 1e-5 * (np.linalg.norm(forward) + np.linalg.norm(back)):
+        raise InputError(
+            f"{name}.rmatvec is not the transpose of {name}.matvec: for random x and y, "
+            f"y'({name} x) is {y @ forward:.6g} but ({name}'y)'x is {back @ x:.6g}. Correct it."
+        )

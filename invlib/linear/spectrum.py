@@ -9,9 +9,9 @@ from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import RankDeficientError, describe_direction
 from invlib.core.scaling import column_lengths
-from invlib.linear.graded import complement, is_graded, nonzero_svd
+from invlib.linear.graded import complement, is_graded, nonzero_svd, null_basis
 
-__all__ = ["FilteredAppraisal", "Spectrum", "undetermined"]
+__all__ = ["FilteredAppraisal", "Spectrum", "undetermined", "unseen_by_both"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +36,12 @@ class Spectrum:
         units = column_lengths(A) if is_graded(A) else np.ones(A.shape[1])
         A = A / units
         _, strengths, rough = nonzero_svd(D / units)
-        smooth = complement(rough)
+        smooth = null_basis(D / units, rough)
 
         # The data alone must fix the patterns that D does not see.
         Q, s, V = nonzero_svd(A @ smooth, _term_sizes(A, smooth))
         if s.size < smooth.shape[1]:
-            raise undetermined(
-                smooth @ complement(V) / units[:, None],
-                "Neither G nor the roughening tells",
-                "Add rows that do to the roughening, such as a small multiple of the identity.",
-            )
+            raise unseen_by_both(smooth @ complement(V), units)
         smooth = smooth @ V / s
 
         # The other patterns, scaled to unit roughness, explain what those leave.
@@ -53,6 +49,9 @@ class Spectrum:
         seen = A @ rough
         shared = Q.T @ seen
         U, s, V = nonzero_svd(seen - Q @ shared, _term_sizes(A, rough))
+        # Rounding tilts the vectors of the smallest values toward Q, which would spoil chi-squared.
+        tilt = Q.T @ U
+        U = U + (U @ tilt.T / 2 - Q) @ tilt
         X = np.hstack([smooth, (rough - smooth @ shared) @ (V / s)]) / units[:, None]
         return cls(np.hstack([Q, U]), np.concatenate([np.full(Q.shape[1], np.inf), s]), X)
 
@@ -70,14 +69,20 @@ def _term_sizes(A: Matrix, B: Matrix) -> Matrix:
     return np.outer(np.abs(A).max(axis=1), column_lengths(B))
 
 
-def undetermined(free: Matrix, subject: str, advice: str) -> RankDeficientError:
-    """The error for a problem that leaves the columns of `free` open."""
-    free = free / column_lengths(free)
+def undetermined(free: Matrix, units: Vector, subject: str, advice: str) -> RankDeficientError:
+    """The error for a problem that leaves open the columns of `free`, in parameters × `units`."""
+    free = np.where(np.abs(free) > 1e-9 * np.abs(free).max(axis=0), free, 0.0) / units[:, None]
     others = f" (one of {free.shape[1]} free combinations)" if free.shape[1] > 1 else ""
-    shown = np.where(np.abs(free[:, -1]) > 1e-12, free[:, -1], 0.0)
     return RankDeficientError(
-        f"{subject} m from m + c * {describe_direction(shown)}{others}. {advice}", free
+        f"{subject} m from m + c * {describe_direction(free[:, -1])}{others}. {advice}",
+        free / column_lengths(free),
     )
+
+
+def unseen_by_both(free: Matrix, units: Vector) -> RankDeficientError:
+    """The error for combinations that change neither the data nor the roughness."""
+    advice = "Add rows that do to the roughening, such as a small multiple of the identity."
+    return undetermined(free, units, "Neither G nor the roughening tells", advice)
 
 
 class FilteredAppraisal(Appraisal):
@@ -98,6 +103,15 @@ class FilteredAppraisal(Appraisal):
     @cached_property
     def inverse(self) -> Matrix:
         return (self._spectrum.X * self._filters) @ self._spectrum.U.T
+
+    @cached_property
+    def covariance(self) -> Matrix:
+        root = self._spectrum.X * self._filters
+        return root @ root.T
+
+    @cached_property
+    def variance(self) -> Vector:
+        return np.sum((self._spectrum.X * self._filters) ** 2, axis=1)
 
     @cached_property
     def hat(self) -> Matrix:

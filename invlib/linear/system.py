@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
 
 from invlib.core.appraisal import Appraisal
 from invlib.core.arrays import Matrix, Vector
@@ -57,6 +58,18 @@ class System:
     def data(self) -> Vector:
         """d, whitened."""
         return self.noise.whiten(self.d)
+
+    @cached_property
+    def operator(self) -> LinearOperator:
+        """G, whitened but never expanded."""
+        G, noise = self.G, self.noise
+        transpose = G.T
+        return LinearOperator(
+            G.shape,
+            lambda m: noise.whiten(G @ m),
+            lambda r: transpose @ noise.whiten(r, transpose=True),
+            dtype=float,
+        )
 
     def roughening(self, D: Operator | None) -> Operator | None:
         """Check a `roughening` argument."""

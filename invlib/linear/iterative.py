@@ -1,0 +1,198 @@
+"""Problems too large to factorise: LSMR, which needs only products with G and its transpose."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, lsmr
+
+from invlib.core.arrays import Seed, Vector
+from invlib.core.errors import InputError, InversionWarning
+from invlib.core.inputs import as_count, as_positive
+from invlib.linear.operators import Operator, lengths_of, require_adjoint
+from invlib.linear.system import System
+
+__all__ = ["Run", "Settings", "Stack", "find_free", "iterate"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Whether and how to iterate: the checked keywords that the solvers share."""
+
+    solver: str = "auto"
+    tolerance: float = 1e-10
+    max_iterations: int | None = None
+    probes: int = 50
+    rng: Seed = 0
+
+    def __post_init__(self) -> None:
+        if self.solver not in ("auto", "direct", "iterative"):
+            raise InputError(
+                f"solver is {self.solver!r}, but must be 'auto', 'direct' or 'iterative'."
+            )
+        if as_positive("tolerance", self.tolerance) >= 1:
+            raise InputError(f"tolerance is {self.tolerance:g}, but must be below 1. Try 1e-8.")
+        as_count("probes", self.probes, 2)
+        if self.max_iterations is not None:
+            as_count("max_iterations", self.max_iterations)
+
+    def iterates(self, G: Operator, D: Operator | None = None, *, effort: float = 1.0) -> bool:
+        """Whether to iterate. A larger `effort` allows a costlier factorisation."""
+        if self.solver != "auto":
+            return self.solver == "iterative"
+        N, M = G.shape
+        if isinstance(G, np.ndarray):
+            if D is None or isinstance(D, np.ndarray):
+                return False
+            effort = max(effort, 20)
+        rows = N if D is None else N + D.shape[0]
+        return bool(rows * M * min(rows, M) > 5e8 * effort or rows * M > 2e7)
+
+    def limit(self, size: int) -> int:
+        """The most iterations for a problem with `size` parameters."""
+        return self.max_iterations or min(20 * size + 200, 20_000)
+
+    def looser(self) -> "Settings":
+        """Settings that are enough for a random probe."""
+        return replace(self, tolerance=max(self.tolerance, 1e-7))
+
+
+@dataclass(frozen=True)
+class Run:
+    """The end of an iteration."""
+
+    x: Vector
+    converged: bool
+    iterations: int
+
+    def report(self) -> dict[str, Any]:
+        """The fields of a `Solution` that say how it went. Warns if it did not converge."""
+        reason = f"the tolerance was met after {self.iterations} iterations."
+        if not self.converged:
+            reason = (
+                f"the tolerance was not met in {self.iterations} iterations. Raise "
+                "max_iterations, use more damping, or pass solver='direct'."
+            )
+            warnings.warn(f"Not converged: {reason}", InversionWarning, stacklevel=4)
+        return {"converged": self.converged, "stop_reason": reason, "evaluations": self.iterations}
+
+
+def iterate(
+    forward: Callable[[Vector], Vector],
+    back: Callable[[Vector], Vector],
+    b: Vector,
+    size: int,
+    settings: Settings,
+) -> Run:
+    """The shortest x of `size` entries that minimises ``|b - forward(x)|``."""
+    # LSMR's tests for stopping assume a matrix and data of moderate size.
+    length = np.linalg.norm(b)
+    gain = np.linalg.norm(back(b / length)) if length else 0.0
+    if not gain:
+        return Run(np.zeros(size), True, 0)
+    unit = 1.0 if 1e-3 < gain < 1e3 else gain
+    if unit == 1:
+        A = LinearOperator((b.size, size), forward, back, dtype=float)
+    else:
+        A = LinearOperator(
+            (b.size, size), lambda x: forward(x) / unit, lambda y: back(y) / unit, dtype=float
+        )
+    tolerance = settings.tolerance
+    x, reason, steps, *_ = lsmr(A, b / length, 0.0, tolerance, tolerance, 0, settings.limit(size))
+    return Run(x * (length / unit), reason in (0, 1, 2, 4, 5), steps)
+
+
+def find_free(
+    forward: Callable[[Vector], Vector],
+    back: Callable[[Vector], Vector],
+    size: int,
+    settings: Settings,
+) -> Vector | None:
+    """A null vector of a matrix with columns of about unit length, if it has one.
+
+    It is the part of a random x that does not come back from its own data, however often tried.
+    """
+    lost = np.random.default_rng(0).normal(size=size)
+    for least in (1e-5, 0.5):
+        data = forward(lost)
+        run = iterate(forward, back, data * (np.linalg.norm(data) > 1e-12), size, settings)
+        length = np.linalg.norm(lost - run.x)
+        if length < least or not run.converged:
+            return None
+        lost = (lost - run.x) / length
+    return np.where(np.abs(lost) > 1e-6 * np.abs(lost).max(), lost, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The whitened kernel on top of the damping times the roughening D (None: the identity)."""
+
+    system: System
+    D: Operator | None = None
+
+    def __post_init__(self) -> None:
+        require_adjoint("G", self.system.G)
+        require_adjoint("roughening", self.D)
+
+    @cached_property
+    def seen(self) -> Vector:
+        """The length of each column of the whitened kernel."""
+        return lengths_of(self.system.G, 1 / self.system.noise.sigma)
+
+    @cached_property
+    def rough(self) -> Vector:
+        """The length of each column of the roughening."""
+        return np.ones(self.system.size) if self.D is None else lengths_of(self.D)
+
+    @cached_property
+    def balance(self) -> float:
+        """The damping at which the two halves weigh the same."""
+        return float(np.linalg.norm(self.seen) or 1.0) / float(np.linalg.norm(self.rough) or 1.0)
+
+    def roughen(self, x: Vector) -> Vector:
+        """D x."""
+        return x if self.D is None else self.D @ x
+
+    def units(self, damping: float) -> Vector:
+        """Scales for the parameters, which speed the iteration and leave its answer alone."""
+        lengths = np.hypot(self.seen, damping * self.rough)
+        if damping and self.D is None and self.seen.any():
+            # Uneven scales would scatter the equal singular values that plain damping gives.
+            typical = np.quantile(lengths[self.seen > 0], 0.5, method="lower")
+            return np.maximum(lengths, 100 * typical)
+        return np.where(lengths > 0, lengths, 1.0)
+
+    def products(
+        self, damping: float, scale: Vector
+    ) -> tuple[Callable[[Vector], Vector], Callable[[Vector], Vector]]:
+        """The products with the stack, its columns times `scale`, and with its transpose."""
+        A, N = self.system.operator, self.system.d.size
+        if not damping:
+            return lambda x: A.matvec(x * scale), lambda y: A.rmatvec(y) * scale
+        transpose = None if self.D is None else self.D.T
+
+        def forward(x: Vector) -> Vector:
+            m = x * scale
+            return np.concatenate([A.matvec(m), self.roughen(damping * m)])
+
+        def back(y: Vector) -> Vector:
+            below = y[N:] if transpose is None else transpose @ y[N:]
+            return (A.rmatvec(y[:N]) + damping * below) * scale
+
+        return forward, back
+
+    def padded(self, b: Vector, damping: float) -> Vector:
+        """Whitened data, with zeros for the rows of the roughening."""
+        rows = self.system.size if self.D is None else self.D.shape[0]
+        return np.concatenate([b, np.zeros(rows)]) if damping else b
+
+    def solve(self, b: Vector, damping: float, settings: Settings, free: Any = True) -> Run:
+        """Minimise ``|b - A x|^2 + damping^2 |D x|^2`` over the parameters that are `free`."""
+        scale = free / self.units(damping)
+        run = iterate(*self.products(damping, scale), self.padded(b, damping), scale.size, settings)
+        # Beside a far heavier roughening the data fall below the tolerance, and go unheard.
+        heard = self.D is None or damping * np.sqrt(settings.tolerance) <= self.balance
+        return Run(run.x * scale, run.converged and heard, run.iterations)

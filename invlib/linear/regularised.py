@@ -1,0 +1,108 @@
+"""One damping at a time, for problems that no single factorisation serves: large or bounded."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.arrays import Vector
+from invlib.core.solution import Solution
+from invlib.linear.bounded import Box
+from invlib.linear.full_rank import FREE_ADVICE
+from invlib.linear.iterative import Run, Settings, Stack, find_free
+from invlib.linear.probing import ProbedAppraisal
+from invlib.linear.spectrum import undetermined, unseen_by_both
+from invlib.linear.stacked import StackedAppraisal, stacked
+from invlib.linear.system import System
+
+__all__ = ["Regularised"]
+
+
+@dataclass(frozen=True, eq=False)
+class Regularised:
+    """Everything about a damped problem but the damping."""
+
+    stack: Stack
+    reference: Vector
+    box: Box | None
+    settings: Settings
+
+    @property
+    def system(self) -> System:
+        return self.stack.system
+
+    @cached_property
+    def iterates(self) -> bool:
+        effort = 1 if self.box is None else 0.2
+        return self.settings.iterates(self.system.G, self.stack.D, effort=effort)
+
+    def run(self, damping: float) -> Run:
+        """The model at this damping."""
+        system, stack = self.system, self.stack
+        if self.box is None:
+            run = stack.solve(system.unexplained(self.reference), damping, self.settings)
+            return Run(self.reference + run.x, run.converged, run.iterations)
+        if self.iterates:
+            return self.box.iterate(stack, damping, self.reference, self.settings)
+        b = system.data
+        if damping:
+            b = np.concatenate([b, damping * stack.roughen(self.reference)])
+        return self.box.solve(stacked(system, stack.D, damping), b)
+
+    def appraisal(self, damping: float, model: Vector, settings: Settings) -> Appraisal:
+        """The appraisal of the model at this damping."""
+        system, stack = self.system, self.stack
+        free = np.ones(model.size, dtype=bool) if self.box is None else self.box.free(model)
+        if not self.iterates:
+            return StackedAppraisal(system, stack.D, damping, free)
+        appraisal = ProbedAppraisal(
+            system,
+            stack.D,
+            ErrorKind.NOISE_ONLY if damping else ErrorKind.PROPAGATED,
+            settings,
+            lambda b, settings: stack.solve(b, damping, settings, free),
+            lambda: StackedAppraisal(system, stack.D, damping, free),
+            None if free.all() else lambda b, settings: stack.solve(b, damping, settings),
+        )
+        if not damping:
+            appraisal.rank, appraisal.fitted = model.size, float(free.sum())
+            appraisal.resolution_diagonal = free.astype(float)
+        return appraisal
+
+    def solution(self, method: str, damping: float | None, notes: tuple[str, ...] = ()) -> Solution:
+        """The result at this damping; None for a method that has none."""
+        strength = damping or 0.0
+        if self.iterates:
+            self.require_determined(strength)
+        run = self.run(strength)
+        report = run.report() if self.iterates or not run.converged else {}
+        if self.box is not None:
+            method += " within bounds"
+            notes += self.box.remark(run.x, self.system.names)
+        appraisal = self.appraisal(strength, run.x, self.settings)
+        return self.system.solution(
+            run.x, method, appraisal, damping=damping, notes=notes, **report
+        )
+
+    def require_determined(self, damping: float) -> None:
+        """Raise if a combination is found to be free, which iteration would never notice."""
+        stack, size = self.stack, self.system.size
+        if damping and stack.D is None:
+            return
+        units = stack.units(damping)
+        forward, back = stack.products(damping, 1 / units)
+        if not damping:
+            free = find_free(forward, back, size, self.settings)
+            if free is not None:
+                raise undetermined(free[:, None], units, "The data cannot tell", FREE_ADVICE)
+            return
+        # A search would double the cost, so only the usual two are tried: a parameter that nothing
+        # touches, and a shift of all together.
+        for free in (stack.seen + stack.rough == 0) * 1.0, units:
+            seen, rough = self.system.operator @ (free / units), stack.roughen(free / units)
+            if free.any() and all(
+                np.linalg.norm(effect) <= 1e-12 * np.linalg.norm(lengths * free / units)
+                for effect, lengths in ((seen, stack.seen), (rough, stack.rough))
+            ):
+                raise unseen_by_both(free[:, None], units)

@@ -1,0 +1,169 @@
+"""The rules that choose a damping, and what each says when it has no answer."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from invlib.core.arrays import Vector
+from invlib.core.errors import InputError, InversionError, InversionWarning
+from invlib.core.inputs import as_number, as_positive
+from invlib.linear.system import System
+
+if TYPE_CHECKING:
+    from invlib.linear.trade_off import TradeOff
+
+__all__ = ["Choice", "as_damping", "choose", "corner", "discrepancy", "gcv", "target_for"]
+
+RULES = ("gcv", "l-curve", "discrepancy")
+
+#: A damping, and what the table says about it.
+Choice = tuple[float, tuple[str, ...]]
+Score = Callable[[float], float]
+
+
+def as_damping(value: Any) -> float:
+    """A damping that is given as a number."""
+    damping = as_number("damping", value)
+    if damping < 0:
+        raise InputError(f"damping is {damping:g}, but must be zero or more.")
+    return damping
+
+
+def target_for(damping: Any, target: float | None, system: System) -> float:
+    """Check a rule's name and what it needs. Returns the chi-squared for the discrepancy rule."""
+    rule = damping if isinstance(damping, str) else None
+    if rule is not None and rule not in RULES:
+        raise InputError(
+            f"damping is {rule!r}, but must be a number, 'gcv', 'l-curve' or 'discrepancy'."
+        )
+    if rule == "discrepancy":
+        system.noise.require("The discrepancy rule")
+    elif target is not None:
+        raise InputError("target is used only with damping='discrepancy'. Leave it out.")
+    return float(system.d.size) if target is None else as_positive("target", target)
+
+
+def choose(curve: TradeOff, rule: str, target: float) -> Choice:
+    """Apply a rule to a factorised problem."""
+    if not np.isfinite(curve.singular_values).any():
+        raise InversionError(
+            "The damping changes nothing here, so no rule can choose it: the data see no part of "
+            "the model that the roughening measures. Give the damping as a number."
+        )
+    low, high = curve.dampings[[0, -1]]
+    low, high = (low, high) if rule == "l-curve" else (low * 1e-8, high * 1e4)
+    grid = np.geomspace(low, high, max(200, int(12 * np.log10(high / low))))
+    if rule == "discrepancy":
+        return discrepancy(grid, curve.chi2(grid), curve.chi2, target)
+    if rule == "gcv":
+        return gcv(grid, curve.gcv(grid), curve.gcv)
+    return corner(
+        grid, curve.chi2(grid), curve.length(grid), curve.curvature(grid), curve.curvature
+    )
+
+
+def _warned(damping: float, message: str) -> Choice:
+    warnings.warn(message, InversionWarning, stacklevel=6)
+    return float(damping), (message,)
+
+
+def _dips(values: Vector, depth: float) -> list[int]:
+    """The local minima that lie, by a share `depth`, below something on either side."""
+    before = np.maximum.accumulate(values)
+    after = np.maximum.accumulate(values[::-1])[::-1]
+    deep = values + depth * np.abs(values) < np.minimum(before, after)
+    inner = range(1, values.size - 1)
+    return [k for k in inner if deep[k] and values[k - 1] > values[k] <= values[k + 1]]
+
+
+def _refined(grid: Vector, k: int, score: Score, accuracy: float) -> float:
+    from scipy.optimize import minimize_scalar
+
+    ends = np.log(grid[[k - 1, k + 1]] / grid[k])
+    options = {"xatol": accuracy}
+    best = minimize_scalar(lambda t: score(grid[k] * np.exp(t)), bounds=ends, options=options)
+    return float(grid[k] * np.exp(best.x))
+
+
+def discrepancy(
+    grid: Vector, misfits: Vector, chi2: Score, target: float, accuracy: float = 1e-12
+) -> Choice:
+    """The damping at which chi-squared, known on a rising `grid` of dampings, meets a target."""
+    from scipy.optimize import brentq
+
+    if misfits[0] > target:
+        raise InversionError(
+            f"No damping meets the discrepancy target: the best possible misfit is chi-squared "
+            f"{misfits[0]:.6g}, above the target {target:.6g}. The errors may be understated, or "
+            "G may miss part of the physics. Raise sigma or the target, or use damping='gcv'."
+        )
+    if misfits[-1] <= target:
+        return _warned(
+            grid[-1],
+            f"No damping raises chi-squared to the discrepancy target {target:.6g}: the most "
+            f"damped model already fits, with {misfits[-1]:.6g}, and is the one returned. The data "
+            "ask for no structure, or their errors are overstated.",
+        )
+    k = int(np.argmax(misfits > target))
+    share = brentq(
+        lambda t: chi2(grid[k] * t) - target, grid[k - 1] / grid[k] * 0.99, 1.01, xtol=accuracy
+    )
+    return float(grid[k] * share), (
+        f"Chosen by the discrepancy rule, for chi-squared {target:.6g}.",
+    )
+
+
+def gcv(grid: Vector, scores: Vector, score: Score, accuracy: float = 1e-7) -> Choice:
+    """The damping with the least cross-validation score."""
+    dips = _dips(scores, 1e-12)
+    best = min(dips, key=lambda k: scores[k], default=None)
+    if best is None or scores[-1] < scores[best]:
+        if scores[0] < scores[-1]:
+            return _warned(
+                grid[0],
+                "Cross-validation has no minimum: its score falls as the damping goes to zero, so "
+                "the result is all but undamped. That is right only for data without noise. "
+                "Otherwise use damping='discrepancy'.",
+            )
+        return _warned(
+            grid[-1],
+            "Cross-validation has no minimum: no model predicts the data better than the most "
+            "damped one, which is returned. The data may hold nothing but noise beyond it.",
+        )
+    notes = ["Chosen by generalised cross-validation."]
+    if scores[0] < scores[best]:
+        notes.append("Its score is lower still with no damping, which was passed over.")
+    if grid[dips[-1]] > 3 * grid[best]:
+        notes.append(
+            f"Its score has another minimum near damping {grid[dips[-1]]:.3g}. If this model looks "
+            "noisy, try that."
+        )
+    return _refined(grid, best, score, accuracy), tuple(notes)
+
+
+def corner(
+    grid: Vector, misfits: Vector, lengths: Vector, bends: Vector, curvature: Score | None
+) -> Choice:
+    """The damping at the sharpest bend of the L-curve that has a leg on either side."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        direction = np.degrees(np.arctan((grid * lengths) ** 2 / misfits))
+    corners = [
+        k
+        for k in _dips(-np.nan_to_num(bends), 1e-6)
+        if bends[k] > 0
+        and lengths[0] > 1.05 * lengths[k]
+        and direction[k:].max() - direction[:k].min() > 30
+    ]
+    if not corners:
+        raise InversionError(
+            "The L-curve has no corner: it nowhere turns from a steep leg to a flat one. The "
+            "problem may be well posed, or the data free of noise, or nothing but noise. Use "
+            "damping='gcv' or 'discrepancy', or look at the curve with trade_off."
+        )
+    k = max(corners, key=lambda k: bends[k])
+    damping = grid[k] if curvature is None else _refined(grid, k, lambda e: -curvature(e), 1e-7)
+    return float(damping), ("Chosen at the corner of the L-curve.",)

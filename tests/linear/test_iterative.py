@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+import invlib
+from invlib.linear import probing
+
+RNG = np.random.default_rng(0)
+G = sparse.random_array((90, 64), density=0.1, rng=RNG) + sparse.eye_array(90, 64) / 10
+D, SMOOTH = RNG.normal(size=90), invlib.grid_differences((8, 8))
+
+
+@pytest.mark.parametrize("bounds", [None, (0, None)])
+def test_estimated_diagonals(monkeypatch, bounds):
+    more = {"sigma": 0.5, "roughening": SMOOTH, "bounds": bounds}
+    exact = invlib.damped_least_squares(G, D, 1, **more)
+    monkeypatch.setattr(probing, "EXACT_ENTRIES", 0)
+    fit = invlib.damped_least_squares(G, D, 1, solver="iterative", **more)
+    assert np.std(fit.std / exact.std) < 0.13
+    assert_allclose(np.mean(fit.std / exact.std), 1, atol=0.05)
+    assert np.sqrt(np.mean((fit.resolution_diagonal - exact.resolution_diagonal) ** 2)) < 0.08
+    assert_allclose(fit.dof, exact.dof, rtol=0.04)
+    assert "random estimates" in repr(fit)
+
+
+def test_a_large_problem_is_never_expanded():
+    size = 20_000
+    fit = invlib.damped_least_squares(sparse.eye_array(size), np.ones(size), 1, sigma=1, probes=2)
+    assert_allclose([fit.model, fit.std, fit.resolution_diagonal, fit.importance], 0.5)
+    with pytest.raises(invlib.InputError, match="resolution_diagonal"):
+        _ = fit.resolution
+
+
+def test_correlated_errors():
+    cov = 0.6 ** np.abs(np.subtract.outer(range(90), range(90)))
+    direct, iterated = (
+        invlib.least_squares(G, D, cov=cov, solver=solver) for solver in ("direct", "iterative")
+    )
+    assert_allclose(iterated.model, direct.model, atol=1e-6)
+
+
+def test_too_few_iterations():
+    with pytest.warns(invlib.InversionWarning, match="max_iterations"):
+        fit = invlib.damped_least_squares(G, D, 0.1, solver="iterative", max_iterations=2)
+    assert not fit.converged and "NOT CONVERGED" in repr(fit)
+
+
+@pytest.mark.parametrize(
+    ("back", "message"), [(None, "no rmatvec"), (lambda y: 2 * (G.T @ y), "not the transpose")]
+)
+def test_a_wrong_transpose(back, message):
+    with pytest.raises(invlib.InputError, match=message):
+        invlib.least_squares(LinearOperator(G.shape, G.dot, back), D, solver="iterative")
+
+
+def test_inputs_are_not_changed():
+    kernel = G.copy()
+    invlib.damped_least_squares(kernel, D, 1, sigma=3, solver="iterative")
+    assert_array_equal(kernel.data, G.data)
+
+
+def test_a_few_singular_values_of_a_large_kernel():
+    s = 0.5 ** np.arange(3000.0).clip(0, 50)
+    fit = invlib.truncated_svd(sparse.diags_array(s), s, 3, sigma=1)
+    assert_allclose([fit.model, fit.resolution_diagonal], [np.arange(3000) < 3] * 2, atol=1e-10)
+    assert_allclose(fit.std[:3], [1, 2, 4])

@@ -37,6 +37,11 @@ from invlib.linear.svd import (
     truncated_svd,
 )
 from invlib.linear.trade_off import TradeOff, trade_off
+from invlib.linear.svd import truncated_svd
+from invlib.nonlinear.creeping import creeping, jumping
+from invlib.nonlinear.descent import conjugate_gradients, steepest_descent
+from invlib.nonlinear.errors_in_both import deming_line, orthogonal_line, york_line
+from invlib.nonlinear.linear_cg import linear_conjugate_gradients
 from invlib.nonlinear.loop import History
 from invlib.nonlinear.marquardt import marquardt
 from invlib.nonlinear.newton import gauss_newton, newton, quasi_newton
@@ -77,6 +82,11 @@ __all__ = [
     "cooling_schedule",
     "damped_least_squares",
     "data_null_space",
+    "conjugate_gradients",
+    "constrained_least_squares",
+    "creeping",
+    "damped_least_squares",
+    "deming_line",
     "difference_matrix",
     "draw_posterior",
     "draw_prior",
@@ -96,7 +106,9 @@ __all__ = [
     "grid_search",
     "implicit_jacobian",
     "laplace_evidence",
+    "jumping",
     "least_squares",
+    "linear_conjugate_gradients",
     "marquardt",
     "metropolis",
     "least_absolute",
@@ -110,6 +122,7 @@ __all__ = [
     "null_space",
     "numerical_jacobian",
     "occam",
+    "orthogonal_line",
     "quasi_newton",
     "r_hat",
     "random_search",
@@ -121,7 +134,9 @@ __all__ = [
     "train_network",
     "spread",
     "trade_off",
+    "steepest_descent",
     "truncated_svd",
+    "york_line",
 ]
 
 

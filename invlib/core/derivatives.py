@@ -1,6 +1,7 @@
 """Derivatives by differences, with steps that suit each parameter whatever its units."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,43 +34,104 @@ def central_differences(
     values show which has happened, and the step is changed until neither has. No point lies
     outside the bounds. `value` is the function at x, and `level` the size of the data.
     """
-    level = max(level, float(np.abs(value).max()))
-    J, error = np.full((x.size, value.size), np.nan), np.full(x.size, np.inf)
-    step = STEP * np.where(log | (x == 0), 1.0, np.abs(x))
+    hidden, level = level == 0, max(level, float(np.abs(value).max()))
+    first = STEP * np.where(log | (x == 0), 1.0, np.abs(x))
     widest = np.minimum(np.where(log, 1e-2, np.inf), (upper - lower) / 4)
-    too_short, too_long = np.zeros(x.size), np.full(x.size, np.inf)
-    side = np.zeros(x.size)
+    columns = [
+        _Column(first[k], widest[k], level, EPSILON * level, x[k] == 0 and not log[k])
+        for k in range(x.size)
+    ]
     j = np.arange(x.size)
     for _ in range(ROUNDS):
-        h = np.maximum(np.minimum(step[j], widest[j]), 4 * np.spacing(np.abs(x[j])))
-        side[j] = np.where(x[j] - h < lower[j], 1, np.where(x[j] + h > upper[j], -1, side[j]))
-        slope, bend, failed = _parabola(function, x, value, j, h, side[j], lower, upper)
-        change = np.abs(slope).max(axis=1) * h
-        broken = ~np.isfinite(change + bend)
-        bend = np.maximum(bend - 16 * EPSILON * level, 0.0)
-        rounding = np.nan_to_num(EPSILON * level / change, nan=1e30, posinf=1e30)
-        curved = np.maximum(
-            np.nan_to_num(bend / change, posinf=1e30), change / (10 * level or np.inf)
-        )
-        estimate = np.where(broken, np.inf, np.minimum(rounding + curved**2, 1.0))
-        better = estimate < error[j]
-        J[j[better]], error[j[better]] = slope[better], estimate[better]
-
-        # Where the function fails on one side only, the same step is tried on the other.
-        turn = (side[j] == 0) & (failed[0] != failed[1])
-        side[j[turn]] = np.where(failed[0], -1, 1)[turn]
-        shrink = ~turn & (broken | (curved**2 > rounding))
-        grow = ~turn & ~shrink
-        too_long[j[shrink]], too_short[j[grow]] = h[shrink], h[grow]
-        factor = np.where(shrink, np.fmin(STEP / curved, 0.1), np.maximum(rounding / STEP**2, 10))
-        wanted = h * np.where(turn, 1.0, np.clip(np.where(broken, 0, factor), 1e-6, 1e4))
-        bracketed = (wanted <= too_short[j]) | (wanted >= too_long[j])
-        step[j] = np.where(bracketed, np.sqrt(too_short[j]) * np.sqrt(too_long[j]), wanted)
-        hopeless = (too_long[j] < 30 * too_short[j]) | (grow & (h >= widest[j]))
-        j = j[(error[j] > GOOD) & ~hopeless]
-        if not j.size:
+        h, side = np.array([(min(columns[k].step, widest[k]), columns[k].side) for k in j]).T
+        h = np.maximum(h, 4 * np.spacing(np.abs(x[j])))
+        side = np.where(x[j] - h < lower[j], 1, np.where(x[j] + h > upper[j], -1, side))
+        slopes, bends, failed = _parabola(function, x, value, j, h, side, lower, upper)
+        changes = np.abs(slopes).max(axis=1) * h
+        if hidden:
+            # The function is a residual, and its rounding comes from terms that have cancelled.
+            hidden, level = False, np.fmax.reduce(changes / STEP * (x != 0), initial=level)
+            for column in columns:
+                column.level, column.noise = level, EPSILON * level
+        again = []
+        for i, k in enumerate(j):
+            if side[i] == 0 and failed[0, i] != failed[1, i]:
+                columns[k].side = -1 if failed[0, i] else 1  # it fails on one side only
+                again.append(k)
+            elif columns[k].wants_another(h[i], slopes[i], changes[i], bends[i]):
+                again.append(k)
+        if not again:
             break
-    return J.T, error
+        j = np.array(again)
+    J = [np.full(value.size, np.nan) if c.slope is None else c.slope for c in columns]
+    return np.transpose(J), np.array([column.error for column in columns])
+
+
+@dataclass
+class _Column:
+    """The search for one parameter's step, and the best slope that it has found."""
+
+    step: float
+    widest: float
+    level: float
+    #: The size of the error in the function's values.
+    noise: float
+    #: Whether the first step was a mere guess, because the parameter is zero.
+    guessed: bool
+    side: int = 0
+    too_short: float = 0.0
+    too_long: float = np.inf
+    slope: Vector | None = None
+    error: float = np.inf
+    #: The step, change and bend that gave `slope`.
+    best: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    #: The shortest step that changed the function, and its slope.
+    shortest: tuple[float, Vector | float] = (np.inf, 0.0)
+
+    def wants_another(self, h: float, slope: Vector, change: float, bend: float) -> bool:
+        """Take note of a trial step h, and set the next one if it is worth trying."""
+        if not np.isfinite(change + bend):
+            return self._next(h, 1e-6)
+        rounding = self.noise / change if change else 1e30
+        curved = max(bend - 16 * self.noise, 0.0) / change if change else 1e30 * (bend > self.noise)
+        # An odd function leaves no second difference. It shows by a vast change, or by a slope
+        # that drifts as the step grows.
+        if self.guessed and self.level:
+            curved = max(curved, change / (10 * self.level))
+        if change and h > self.shortest[0]:
+            drift = np.abs(slope - self.shortest[1]).max() - 16 * self.noise / self.shortest[0]
+            curved = max(curved, (max(drift, 0.0) * h / change) ** 0.5)
+        elif change:
+            self.shortest = (h, slope)
+        h_best, change_best, bend_best = self.best
+        if (
+            h < h_best
+            and 100 * self.noise < bend_best < min(change_best / 2, 1e-5 * self.level)
+            and (not change or bend / change > bend_best / change_best / 2)
+        ):
+            # What a shorter step does not straighten is noise, as from single precision.
+            self.noise, self.error = bend_best, bend_best / change_best
+            self.too_long = np.inf
+            return self._next(h_best, 100)
+
+        error = min(rounding + curved**2, 1.0)
+        if error < self.error:
+            self.slope, self.error, self.best = slope, error, (h, change, bend)
+        if self.error <= GOOD:
+            return False
+        if curved**2 > rounding:
+            return self._next(h, min(max(STEP / curved, 1e-6), 0.1))
+        return h < self.widest and self._next(h, min(max(rounding / STEP**2, 10), 1e4))
+
+    def _next(self, h: float, factor: float) -> bool:
+        if factor < 1:
+            self.too_long = h
+        else:
+            self.too_short = h
+        self.step = h * factor
+        if not self.too_short < self.step < self.too_long:
+            self.step = self.too_short**0.5 * self.too_long**0.5
+        return self.too_long > 30 * self.too_short
 
 
 def _parabola(

@@ -54,9 +54,9 @@ class LinearisedAppraisal(Appraisal):
 
     @cached_property
     def covariance(self) -> Matrix:
-        root = self._root * self._slope[:, None]
         endless = np.outer(self.undetermined, self.undetermined) & (np.abs(self.free) > 1e-10)
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
+            root = self._root * self._slope[:, None]
             return np.where(endless, np.copysign(np.inf, self.free), root @ root.T)
 
     @cached_property
@@ -95,7 +95,8 @@ def linearised_solution(
     if predicted is None:
         predicted = space.require_finite(x, "the result")
     J, error = sensitivity or space.sensitivity(x, predicted)
-    J = np.where(np.isfinite(J).all(axis=0), J, 0.0)
+    usable = np.isfinite(J).all(axis=0) & (np.abs(J).max(axis=0) > 1e-280)
+    J = np.where(usable, J, 0.0)
     appraisal = LinearisedAppraisal(J, space.with_prior(x, J), error, space.physical_slope(x))
     remarks = [*notes, *bound_notes(space, x)]
     if appraisal.undetermined.any():

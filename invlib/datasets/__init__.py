@@ -3,6 +3,7 @@
 from invlib.datasets.download import MissingDataError, fetch
 from invlib.datasets.earthquakes import calaveras
 from invlib.datasets.ert import read_ert
+from invlib.datasets.lines import pearson_york
 from invlib.datasets.pumping import oude_korendijk
 from invlib.datasets.reflection import synthetic_reflection
 from invlib.datasets.registry import data_sets
@@ -19,6 +20,7 @@ __all__ = [
     "myanmar_sounding",
     "oude_korendijk",
     "read_ert",
+    "pearson_york",
     "read_sounding",
     "read_table",
     "synthetic_earthquake",

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
 from invlib.core.linearised import determined_svd
+from invlib.core.scaling import column_lengths
 from invlib.core.workspace import Workspace
 
 __all__ = ["Linearisation", "Mask", "Point"]
@@ -76,6 +77,26 @@ class Linearisation:
             x[first] = clipped[first]
             free &= ~first
         return x
+
+    @property
+    def chi2(self) -> float:
+        """The objective without the prior's term."""
+        return float(np.sum(self.r[: len(self.J)] ** 2))
+
+    @cached_property
+    def lengths(self) -> Vector:
+        """The length of each column of A."""
+        return np.where(self.A.any(axis=0), column_lengths(self.A), 0.0)
+
+    @cached_property
+    def scale(self) -> Vector:
+        """Factors that take a step to the units of the residual, whatever the parameters' own.
+
+        They are the columns' lengths. A logarithm has a natural scale, so its factor has a floor:
+        however weak its effect, it must not leap.
+        """
+        scale = np.maximum(self.lengths, self.space.log * self.objective**0.5 / 2)
+        return np.where(scale > 0, scale, 1.0)
 
     @cached_property
     def determined(self) -> tuple[Matrix, Vector, Matrix, Vector]:

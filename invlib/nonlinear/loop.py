@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from invlib.core.arrays import EPSILON, Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_positive
-from invlib.core.linearised import linearised_solution, listed
+from invlib.core.linearised import determined_svd, linearised_solution, listed
 from invlib.core.problem import Problem
-from invlib.core.scaling import column_lengths
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
 from invlib.core.workspace import Workspace
@@ -88,14 +87,9 @@ class Method:
         """The next point, or None if no acceptable one can be found."""
         raise NotImplementedError
 
-    @property
-    def scale(self) -> Vector:
-        """Factors that take steps to the units of the residual, whatever the parameters' own."""
-        return np.where(self.greatest > 0, self.greatest, 1.0)
-
     def judge(self, here: Linearisation, stalled: bool) -> Stop | Point | None:
         """Say why to stop; or give a way off a flat spot; or return None to go on."""
-        lengths = np.where(here.A.any(axis=0), column_lengths(here.A), 0.0)
+        lengths = here.lengths
         self.greatest = np.maximum(self.greatest, lengths)
         size, rounding = here.objective**0.5, here.rounding
         if not self.space.problem.d.any():
@@ -112,18 +106,19 @@ class Method:
         if here.broken.any():
             names = listed(self.space, np.flatnonzero(here.broken))
             return Stop(False, f"the sensitivity to {names} is not finite here. Try another start.")
-        if not lengths.any():
+        share = here.gradient / size
+        if not level and faded.any():
+            # Where a column fades away at a minimum (b² at b = 0), it may point anywhere.
+            excused = faded & (np.abs(here.downhill) > NEGLIGIBLE * size * lengths)
+            rest = here.free & ~excused
+            U = determined_svd(here.A[:, rest], here.error[rest])[0]
+            share = float(np.linalg.norm(here.r @ U)) / size
+        if not lengths.any() or (faded.all() and not level):
             return Stop(
                 False,
                 "the sensitivity vanished: no small change of the model alters the predicted data. "
                 "Try another start.",
             )
-        share = here.gradient / size
-        if not level and share > NEGLIGIBLE and faded.any():
-            # At a minimum where a column fades away, its direction means nothing.
-            scale = np.where(faded, self.scale, column_lengths(here.A))
-            slope = float(np.abs(here.downhill / scale)[here.free].max()) / size
-            share = slope if slope <= NEGLIGIBLE**2 else share
         if level or share <= NEGLIGIBLE:
             return Stop(True, f"the gradient vanishes (to {share:.0e} of the residual).")
         return Stop(

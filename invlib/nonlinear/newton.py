@@ -84,22 +84,22 @@ class _Newton(Method):
     name = "Newton"
 
     def step(self, here: Linearisation) -> Point | None:
-        free, scale = here.free, self.scale[here.free]
+        free, scale = here.free, here.scale[here.free]
         A = here.A[:, free] / scale
         hessian = A.T @ A - self._second_term(here)[np.ix_(free, free)] / scale / scale[:, None]
         curvature, V = np.linalg.eigh(hessian)
         curvature = np.maximum(np.abs(curvature), 1e-14 * np.abs(curvature).max())
         direction = np.zeros(free.size)
         direction[free] = V @ (here.r @ A @ V / curvature) / scale
-        downhill = np.where(free, here.downhill / self.scale / self.scale, 0.0)
+        downhill = np.where(free, here.downhill / here.scale / here.scale, 0.0)
         return line_search(here, direction, 1.0) or line_search(here, downhill)
 
     def _second_term(self, here: Linearisation) -> Matrix:
         """The sum over the data of each residual times its prediction's second derivatives."""
         term = np.zeros((here.x.size, here.x.size))
-        steps = np.maximum(1e-5 * here.objective**0.5 / self.scale, 4 * np.spacing(np.abs(here.x)))
+        steps = np.maximum(1e-5 * here.objective**0.5 / here.scale, 4 * np.spacing(np.abs(here.x)))
         steps = np.where(here.x + steps > self.space.upper, -steps, steps)
-        for j in np.flatnonzero(here.free & (self.greatest > 0)):
+        for j in np.flatnonzero(here.free & (here.lengths > 0)):
             near = here.at(here.x + steps[j] * (np.arange(steps.size) == j))
             if np.isfinite(near.objective) and near.x[j] != here.x[j]:
                 change = Linearisation(self.space, near).A - here.A
@@ -121,7 +121,7 @@ class _QuasiNewton(Method):
             self.inverse = bfgs_update(self.inverse, moved, change)
             if (there := line_search(here, self.inverse @ downhill)) is not None:
                 return there
-        self.inverse = np.diag(self.scale**-2.0)
+        self.inverse = np.diag(here.scale**-2.0)
         return line_search(here, self.inverse @ downhill)
 
 

@@ -12,7 +12,7 @@ from invlib.core.solution import Solution
 from invlib.linear.spectrum import Spectrum
 from invlib.nonlinear.local import Linearisation, Point
 from invlib.nonlinear.loop import Stop, iterate
-from invlib.nonlinear.regularised import Regularised
+from invlib.nonlinear.regularised import VANISHED, Regularised, missed
 
 __all__ = ["occam"]
 
@@ -86,9 +86,6 @@ class _Occam(Regularised):
     #: Whether the damping chosen is the heaviest, or the lightest, that makes any difference.
     heaviest = lightest = False
 
-    def chi2(self, here: Linearisation) -> float:
-        return float(np.sum(here.r[: len(here.J)] ** 2))
-
     def choose(self, spectrum: Spectrum, data: Vector) -> float:
         """The damping at which the linearised misfit meets this iteration's aim."""
         N = self.space.problem.d.size
@@ -129,16 +126,17 @@ class _Occam(Regularised):
         return len(self.misfits) - 1
 
     def judge(self, here: Linearisation, stalled: bool) -> Stop | None:
-        chi2, target = self.chi2(here), self.target
+        chi2, target = here.chi2, self.target
         if stalled:
             if chi2 > target * (1 + self.tolerance):
-                return self.missed(chi2, f"No step lowers it. {self.advice}")
+                return missed(chi2, self.target, f"No step lowers it. {self.advice}")
             return Stop(False, f"the model fits, but no step makes it smoother. {self.advice}")
         self.misfits += (chi2,)
-        if here.broken.any() or not here.J.any():
+        if here.broken.any() or (chi2 > target and not here.J.any()):
             self.damping = np.nan_to_num(self.damping, nan=1.0)
-            if chi2 > target or self.roughness(here.x) > 0:
-                return self.missed(chi2, "The sensitivity vanished or is not finite here.")
+            return (
+                missed(chi2, target, VANISHED) if chi2 > target else Stop(False, VANISHED.lower())
+            )
         goal, damping = self.jump(here, self.choose, self.reference)
         self.goal, self.damping = goal, np.nan_to_num(damping, nan=1.0)
         promised = self.promised(here, goal)
@@ -153,11 +151,13 @@ class _Occam(Regularised):
             if promised <= self.tolerance * self.damping**2 * self.roughness(here.x):
                 return Stop(
                     True,
-                    f"chi-squared meets its target of {target:.6g}, and no nearby model that does is smoother.",
+                    f"chi-squared meets its target of {target:.6g}, and no nearby model that "
+                    "does is smoother.",
                 )
         elif chi2 > target and self.hopeless(here, promised):
-            return self.missed(
+            return missed(
                 chi2,
+                self.target,
                 "It has stopped falling: the errors may be larger than stated, or the model too "
                 "simple. This model is rougher than it need be, so set a target a little above "
                 f"{chi2:.4g} and run again.",
@@ -175,18 +175,11 @@ class _Occam(Regularised):
         creeping = 0 <= lately < min(0.01 * chi2, 0.05 * (chi2 - self.target))
         return creeping and (self.restraint > 0 or self.lightest)
 
-    def missed(self, chi2: float, why: str) -> Stop:
-        return Stop(
-            False,
-            f"the target was missed: chi-squared is {chi2:.6g}, which is {chi2 / self.target:.3g} "
-            f"times the target of {self.target:.6g}. {why}",
-        )
-
     def out_of_time(self, here: Linearisation, steps: str) -> Stop:
-        chi2 = self.chi2(here)
+        chi2 = here.chi2
         advice = f"It was still changing after {steps}: raise max_iterations."
         if chi2 > self.target * (1 + self.tolerance):
-            return self.missed(chi2, advice)
+            return missed(chi2, self.target, advice)
         return Stop(False, f"the model fits, but may not be the smoothest that does. {advice}")
 
     def step(self, here: Linearisation) -> Point | None:

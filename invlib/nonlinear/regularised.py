@@ -15,13 +15,24 @@ from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.linear.spectrum import Spectrum
 from invlib.nonlinear.local import Linearisation, Mask, Point
-from invlib.nonlinear.loop import Method
+from invlib.nonlinear.loop import Method, Stop
 from invlib.nonlinear.roughening import Roughening
 
-__all__ = ["Regularised"]
+__all__ = ["VANISHED", "Regularised", "missed"]
 
 #: Picks a damping, given the linearised problem's spectrum and data.
 Chooser = Callable[[Spectrum, Vector], float]
+
+VANISHED = "The sensitivity vanished or is not finite here, so try another start."
+
+
+def missed(chi2: float, target: float, why: str) -> Stop:
+    """The verdict on a misfit that stays above its target."""
+    return Stop(
+        False,
+        f"the target was missed: chi-squared is {chi2:.6g}, which is {chi2 / target:.3g} times the "
+        f"target of {target:.6g}. {why}",
+    )
 
 
 class Regularised(Method):

@@ -132,7 +132,7 @@ def check_jacobian(problem: Problem, m: ArrayLike, *, tolerance: float = 1e-5) -
         size = np.maximum(np.abs(given), np.abs(found)).max(axis=0)
         errors = np.nan_to_num(gap.max(axis=0) / np.where(size == 0, 1.0, size), nan=np.inf)
     # Where the derivative is zero, differences find only the curvature, and know it.
-    unseen = ~given.any(axis=0) & (doubt > 0.1)
+    unseen = ~given.any(axis=0) & (doubt > 1e-3)
     errors[unseen & np.isfinite(errors)] = 0.0
     failed = errors > np.maximum(tolerance, np.minimum(100 * doubt, 0.1))
     names = tuple(map(space.name, range(space.size)))

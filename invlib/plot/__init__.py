@@ -2,16 +2,19 @@
 
 from invlib.plot.fits import ellipse, fit, matrix, residuals
 from invlib.plot.resistivity import pseudosection, resistivity_section
+from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
 
 __all__ = [
+    "convergence",
     "ellipse",
     "fit",
     "layers",
     "matrix",
     "pseudosection",
+    "misfit_map",
     "residuals",
     "resistivity_section",
     "slider",

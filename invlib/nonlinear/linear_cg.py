@@ -1,0 +1,140 @@
+"""Conjugate gradients for linear least squares, with only products by G and its transpose."""
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.arrays import EPSILON, Matrix, Vector
+from invlib.core.errors import InversionWarning
+from invlib.core.inputs import as_count, as_filled, as_positive
+from invlib.core.linearised import LinearisedAppraisal
+from invlib.core.solution import Solution
+from invlib.core.summary import counted
+from invlib.linear.system import System
+from invlib.nonlinear.loop import History
+
+__all__ = ["linear_conjugate_gradients"]
+
+
+def linear_conjugate_gradients(
+    G: Any,
+    d: ArrayLike,
+    *,
+    sigma: ArrayLike | None = None,
+    cov: ArrayLike | None = None,
+    start: ArrayLike = 0.0,
+    tolerance: float = 1e-10,
+    max_iterations: int = 1000,
+) -> Solution:
+    """Least squares by conjugate gradients (CGLS), which never forms the normal matrix.
+
+    In exact arithmetic it takes at most M steps. Where the data do not determine the model, it
+    finds the fit nearest to the start.
+
+    Parameters
+    ----------
+    G, d, sigma, cov
+        As for `least_squares`. G may be sparse or a `LinearOperator`.
+    start
+        The first model.
+    tolerance
+        It has converged when the cosine of the angle between the residual and each column of G
+        is below this, or the residual is down to rounding error.
+    max_iterations
+        The most steps to take. The `History` keeps every model.
+
+    Returns
+    -------
+    Solution
+        Its errors are those of the converged fit. Reading them factorises a dense copy of G.
+
+    Examples
+    --------
+    >>> solution = linear_conjugate_gradients([[1, 0], [1, 1], [1, 2]], [1, 3, 5])
+    >>> solution.model.round(6), solution.history.iterations
+    (array([1., 2.]), 2)
+    """
+    system = System.of(G, d, sigma, cov)
+    G, whiten = system.G, system.noise.whiten
+    tolerance = as_positive("tolerance", tolerance)
+    max_iterations = as_count("max_iterations", max_iterations, 0)
+    m = as_filled("start", start, system.size, "parameter")
+    # Products with random vectors give the columns' lengths closely enough for the test.
+    probes = np.random.default_rng(0).standard_normal((system.d.size, 8))
+    lengths = np.abs(G.T @ whiten(probes, transpose=True)).mean(axis=1)
+
+    r = system.unexplained(m)
+    rounding = 16 * EPSILON * (np.linalg.norm(system.data) + np.linalg.norm(r))
+    direction = downhill = G.T @ whiten(r, transpose=True)
+    models, misfits = [m], [r @ r]
+    while True:
+        allowed = lengths * (tolerance * np.linalg.norm(r) + rounding)
+        converged = bool(np.all(np.abs(downhill) <= allowed))
+        if converged or len(models) > max_iterations:
+            break
+        size = np.abs(direction).max()  # divided out, so that no square overflows
+        change = whiten(G @ (direction / size))
+        length = (change @ r) / (change @ change)
+        m, r = m + length * direction / size, r - length * change
+        previous, downhill = downhill, G.T @ whiten(r, transpose=True)
+        direction = (
+            downhill + np.sum((downhill / size) ** 2) / np.sum((previous / size) ** 2) * direction
+        )
+        models.append(m)
+        misfits.append(r @ r)
+
+    reason = "the gradient vanishes."
+    if not converged:
+        steps = counted(max_iterations, "iteration", "iterations")
+        reason = (
+            f"the gradient is not yet zero after {steps}. "
+            "Raise max_iterations, or scale the columns of G to equal length."
+        )
+        warnings.warn(f"Conjugate gradients did not converge: {reason}", InversionWarning, 2)
+    count = len(models)
+    return system.solution(
+        m,
+        "Conjugate gradients",
+        _WhenAsked(system),
+        converged=converged,
+        stop_reason=reason,
+        history=History(
+            np.array(models), np.array(misfits), np.arange(1.0, count + 1), np.full(count, np.nan)
+        ),
+        evaluations=count,
+    )
+
+
+class _WhenAsked(Appraisal):
+    """The appraisal of the exact least-squares fit, for which G is made dense only if need be."""
+
+    kind = ErrorKind.PROPAGATED
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+
+    @cached_property
+    def kernel(self) -> Matrix:  # type: ignore[override]
+        return self._system.kernel
+
+    @cached_property
+    def _exact(self) -> LinearisedAppraisal:
+        G, ones = self.kernel, np.ones(self._system.size)
+        return LinearisedAppraisal(G, G, ones * EPSILON * max(G.shape), ones)
+
+    @cached_property
+    def inverse(self) -> Matrix:
+        determined = self._exact.rank == self._system.size
+        return self._exact.inverse if determined else np.linalg.pinv(self.kernel)
+
+    @cached_property
+    def covariance(self) -> Matrix:
+        return self._exact.covariance
+
+    @cached_property
+    def variance(self) -> Vector:
+        return self._exact.variance

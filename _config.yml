@@ -23,6 +23,7 @@ launch_buttons:
   colab_url: ""
 
 sphinx:
+  recursive_update: true
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -32,6 +33,8 @@ sphinx:
   config:
     include_patterns: ["book/**", "exercises/**"]
     html_static_path: [book/_static]
+    html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []}  # the side bar has the search box
     html_css_files: [book.css]
     html_show_search_summary: false  # it fetches pages, which a browser refuses from disk
     nb_execution_show_tb: true

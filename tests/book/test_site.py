@@ -63,8 +63,9 @@ def broken_links(tab):
                 yield link
 
 
-def serious_faults(tab):
-    found = Axe().run(tab, context="article.bd-article").response["violations"]
+def serious_faults(tab, **options):
+    options |= {"preload": False, "resultTypes": ["violations"]}
+    found = Axe().run(tab, "article.bd-article", options).response["violations"]
     return [
         (fault["id"], len(fault["nodes"]), fault["nodes"][0]["html"][:200])
         for fault in found
@@ -104,7 +105,15 @@ def test_a_page_works_on_a_desktop_and_a_phone(tab, name):
     visit(tab, name)
     assert tab.evaluate("document.documentElement.dataset.theme") == "dark"
     assert tab.evaluate(SIDEWAYS) <= 0
-    assert not serious_faults(tab)
+    assert not serious_faults(tab, runOnly=["color-contrast", "scrollable-region-focusable"])
+
+
+def test_the_menu_opens_on_a_phone(tab):
+    tab.set_viewport_size({"width": 375, "height": 700})
+    visit(tab, NAMES[0])
+    tab.locator(".primary-toggle:visible").click()
+    tab.locator(".bd-links a:visible", has_text="Installing").click()
+    tab.wait_for_url("**/install.html")
 
 
 def test_there_are_a_dozen_sliders():

@@ -52,6 +52,12 @@ def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doc
         context["header_buttons"] += launch.launch_buttons(page)
 
 
+def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """Jupyter Book adds Thebe's scripts twice, which is an error, and this book has no use for them."""
+    scripts = context["script_files"]
+    scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename}{js.attributes}".lower()]
+
+
 def _finish(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         launch.write_site_files(Path(app.outdir))
@@ -70,5 +76,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _complete_page, priority=600)
     # After the theme has started its list of buttons (500), and before it adds the downloads (501).
     app.connect("html-page-context", _offer_notebook, priority=500.5)  # type: ignore[call-overload]
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -36,7 +36,7 @@ class SyntheticReflection:
     problem: Problem
 
 
-def synthetic_reflection(rng: Seed = 23) -> SyntheticReflection:
+def synthetic_reflection(rng: Seed = 26) -> SyntheticReflection:
     """A synthetic 25 Hz echo from 320 m under a layer of 1,800 m/s, at three receivers.
 
     The noise has a fifth of the wavelet's height.

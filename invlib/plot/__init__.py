@@ -3,12 +3,14 @@
 from invlib.plot.fits import ellipse, fit, matrix, residuals
 from invlib.plot.resistivity import pseudosection, resistivity_section
 from invlib.plot.iterations import convergence, misfit_map
+from invlib.plot.posteriors import corner, trace
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
 
 __all__ = [
     "convergence",
+    "corner",
     "ellipse",
     "fit",
     "layers",
@@ -20,5 +22,6 @@ __all__ = [
     "slider",
     "sounding_curve",
     "sounding_fit",
+    "trace",
     "use_style",
 ]

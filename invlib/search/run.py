@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.arrays import EPSILON, Matrix, Seed, Vector
 from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_count, as_number
 from invlib.core.linearised import linearised_solution
@@ -151,7 +151,9 @@ class Search:
                 try:
                     fit = marquardt(problem, start, tolerance=1e-7, max_iterations=100)
                 except _Spent:
-                    return best if np.concatenate(self._objective).min() > 0.999 * least else None
+                    seen = np.concatenate(self._objective)
+                    rounding = EPSILON * np.median(seen[np.isfinite(seen)])
+                    return best if seen.min() >= 0.999 * least - rounding else None
                 if fit.history.objective[-1] < (1 - 1e-6) * least:
                     best, least = fit, fit.history.objective[-1]
         return best

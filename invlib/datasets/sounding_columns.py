@@ -43,6 +43,7 @@ EXPECTED = tuple(
     for quantity in ("ab2", "ab", "mn2", "mn", "a", "spacing", "rho")
     for name in _QUANTITIES[quantity][0].split()
     for unit in ("", "m", "ft", "ohmm")
+    if name + unit not in ("a", "am", "aft")  # these are words of a title too
 )
 
 

@@ -1,5 +1,7 @@
 """The apparent resistivity of a layered earth, and its derivatives."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -127,35 +129,55 @@ def koefoed(rho: Array, tanh: Array) -> Array:
 
 
 class Spread:
-    """A sounding's electrode spacings, checked once. Its methods trust the models they get."""
+    """A sounding's electrode spacings, checked once. Its methods trust the models they get.
+
+    An iteration asks for the Jacobian where it last asked for the curve, and often keeps the
+    thicknesses fixed, so the latest tanh and transform are remembered.
+    """
 
     def __init__(self, ab2: ArrayLike, mn2: ArrayLike | None = None) -> None:
         self.ab2, self.mn2 = as_spacings(ab2, mn2)
         self.wavenumber, self.weights = shared_filter(self.ab2, self.mn2)
+        self._latest: tuple[Any, ...] = (None, None, None, None)
 
     def curve(self, rho: Array, h: Array) -> Array:
         """The apparent resistivities of one model or of a stack."""
+        if rho.ndim == 1:
+            return self._transform(rho, h)[1][0] @ self.weights
+        h = np.broadcast_to(h, rho.shape[:-1] + h.shape[-1:])
         if rho.ndim > 2:
             return np.stack(list(map(self.curve, rho, h)))
-        if rho.ndim == 2 and len(rho) > BATCH:
-            cuts = range(BATCH, len(rho), BATCH)
-            return np.concatenate(list(map(self.curve, np.split(rho, cuts), np.split(h, cuts))))
-        tanh = np.tanh(h.T[..., None] * self.wavenumber)
-        return koefoed(rho.T[..., None], tanh)[0] @ self.weights
+        curves = np.empty((len(rho), self.ab2.size))
+        for first in range(0, len(rho), BATCH):
+            batch = slice(first, first + BATCH)
+            tanh = np.tanh(h[batch].T[..., None] * self.wavenumber)
+            curves[batch] = koefoed(rho[batch].T[..., None], tanh)[0] @ self.weights
+        return curves
 
     def linearise(self, rho: Vector, h: Vector, *, thickness: bool = True) -> tuple[Vector, Matrix]:
         """One model's curve and Jacobian, with or without the columns for `thickness`."""
-        tanh = np.tanh(h[:, None] * self.wavenumber)
-        T = koefoed(rho[:, None], tanh)
-        ratio = T[1:] / rho[:-1, None]
-        scale = 1 / (1 + ratio * tanh) ** 2
-        passed_up = (1 - tanh**2) * scale  # the derivative of T[i] with respect to T[i + 1]
-        by_rho = np.ones_like(T)  # first the derivative of T[0] with respect to each T[i]
-        np.cumprod(passed_up, axis=0, out=by_rho[1:])
-        by_h = by_rho[1:] * (1 - ratio**2) * rho[:-1, None] * self.wavenumber if thickness else None
-        by_rho[:-1] *= tanh * (1 + ratio * (ratio + 2 * tanh)) * scale
-        derivatives = by_rho if by_h is None else np.concatenate([by_rho, by_h])
-        return T[0] @ self.weights, (derivatives @ self.weights).T
+        tanh, T = self._transform(rho, h)
+        ratio = T[1:] * (1 / rho[:-1, None])
+        passed_up = (1 - tanh**2) / (1 + ratio * tanh) ** 2  # the derivative of T[i] by T[i + 1]
+        chain = np.ones_like(T)  # the derivative of T[0] by T[i]
+        np.multiply.accumulate(passed_up, out=chain[1:])
+        # Scaling rho[i] and T[i + 1] alike scales T[i], which gives its derivative by rho[i].
+        by_rho = chain * T
+        by_rho[:-1] -= by_rho[1:]
+        J = (by_rho @ self.weights).T / rho
+        if thickness:
+            by_h = chain[1:] * (1 - ratio**2) * self.wavenumber
+            J = np.hstack([J, (by_h @ self.weights).T * rho[:-1]])
+        return T[0] @ self.weights, J
+
+    def _transform(self, rho: Vector, h: Vector) -> tuple[Matrix, Matrix]:
+        rho_key, h_key, tanh, T = self._latest
+        if h.tobytes() != h_key:
+            tanh, rho_key = np.tanh(h[:, None] * self.wavenumber), None
+        if rho.tobytes() != rho_key:
+            T = koefoed(rho[:, None], tanh)
+        self._latest = (rho.tobytes(), h.tobytes(), tanh, T)
+        return tanh, T
 
 
 def as_spacings(ab2: ArrayLike, mn2: ArrayLike | None) -> tuple[Vector, Vector]:

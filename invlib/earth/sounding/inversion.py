@@ -102,8 +102,8 @@ def invert_layers(
     layered_problem(data, 1, error=error, shift=shift)
     if count is not None and 2 * count - 1 > data.ab2.size:
         raise InputError(
-            f"layers is {count}, which makes {2 * count - 1} unknowns for {data.ab2.size} readings. "
-            "Ask for fewer, or use invert_smooth."
+            f"layers is {count}, which makes {2 * count - 1} unknowns for {data.ab2.size} "
+            "readings. Ask for fewer, or use invert_smooth."
         )
     if start is None:
         start = _grow(data, count, error, shift).model

@@ -99,8 +99,7 @@ def smooth_problem(
     spread = Spread(data.ab2, data.mn2)
 
     def forward(m: ArrayLike) -> Array:
-        rho = _as_model(m, h.size + 1)
-        return np.log(spread.curve(rho, np.broadcast_to(h, (*rho.shape[:-1], h.size))))
+        return np.log(spread.curve(_as_model(m, h.size + 1), h))
 
     def jacobian(m: ArrayLike) -> Matrix:
         curve, J = spread.linearise(_as_model(m, h.size + 1), h, thickness=False)

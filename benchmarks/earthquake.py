@@ -1,0 +1,50 @@
+"""How often the 95 % epicentre ellipse holds the truth, over seeded synthetic earthquakes.
+
+Run ``python -m benchmarks.earthquake``.
+"""
+
+import warnings
+
+import numpy as np
+
+from invlib import InversionWarning
+from invlib.datasets import synthetic_earthquake
+from invlib.earth.earthquake import Crust, arrival_times, locate
+
+STATIONS, SIGMA = synthetic_earthquake().stations, 0.1
+INSIDE, OUTSIDE = ([-10, -10, 5, 0], [10, 10, 15, 0]), ([90, -10, 5, 0], [110, 10, 15, 0])
+
+
+def holds(location, truth):
+    """Whether the truth lies in the ellipse."""
+    ellipse = location.ellipse(0.95)
+    offset = complex(*(truth - location.model)[:2]) * np.exp(-1j * np.radians(ellipse.angle))
+    return np.hypot(offset.real / ellipse.major, offset.imag / ellipse.minor) <= 1
+
+
+def coverage(events, box, velocity, sigma):
+    """The share of ellipses that hold the truth, and of locations that came with a warning."""
+    rng = np.random.default_rng(0)
+    held = warned = 0
+    for truth in rng.uniform(*box, (events, 4)):
+        times = arrival_times(truth, STATIONS, velocity) + rng.normal(0, SIGMA, len(STATIONS))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InversionWarning)
+            location = locate(times, STATIONS, velocity, sigma=sigma)
+        warned += bool(caught)
+        held += np.isfinite(location.std[:2]).all() and holds(location, truth)
+    return held / events, warned / events
+
+
+if __name__ == "__main__":
+    cases = {
+        "inside the network": (2000, INSIDE, 6.0, SIGMA),
+        "inside, errors estimated from residuals": (1000, INSIDE, 6.0, None),
+        "inside, layered crust": (600, INSIDE, Crust([0, 3, 20], [4.5, 6.0, 6.8]), SIGMA),
+        "100 km outside": (500, OUTSIDE, 6.0, SIGMA),
+    }
+    print("| Eight P picks | events | 95 % ellipse holds the truth | warned |\n|---|---|---|---|")
+    for name, case in cases.items():
+        share, warned = coverage(*case)
+        error = np.sqrt(share * (1 - share) / case[0])
+        print(f"| {name} | {case[0]} | {100 * share:.1f} ± {100 * error:.1f} % | {warned:.0%} |")

@@ -1,0 +1,222 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import optimize
+
+from benchmarks.earthquake import INSIDE, OUTSIDE, coverage
+from invlib import InputError, InversionError, InversionWarning, error_ellipse
+from invlib.datasets import calaveras, synthetic_earthquake
+from invlib.earth import earthquake
+from invlib.earth.earthquake import Crust, arrival_times, locate
+
+STATIONS = synthetic_earthquake().stations
+CRUST = Crust([0, 3, 12, 25], [4, 5.8, 6.4, 8])
+TRUTH = np.array([3.0, -2, 9, 1])
+ANGLES = np.arange(8) * np.pi / 4
+seeds = st.integers(0, 2**32 - 1)
+
+
+def noisy(truth, stations, velocity=6, seed=0):
+    noise = np.random.default_rng(seed).normal(0, 0.1, len(stations))
+    return arrival_times(truth, stations, velocity) + noise
+
+
+def least_time(crust, distance, depth):
+    """Fermat's principle: straight legs, perhaps with a run along an interface, at their best."""
+    edges = np.r_[crust.top, np.inf]
+    paths = [(np.diff(np.minimum(edges, depth)), crust.vp, None)]
+    for top, speed in zip(crust.top, crust.vp, strict=True):
+        if top > depth:
+            legs = np.r_[np.diff(np.minimum(edges, top)), np.diff(np.clip(edges, depth, top))]
+            paths.append((legs, np.tile(crust.vp, 2), speed))
+    best = np.inf
+    for h, v, run in paths:
+        h, v = h[h > 0], v[h > 0]
+        if run:
+            h, v = np.r_[h, 1e-6], np.r_[v, run]
+
+        def time(x, h=h, v=v):
+            return np.sum(np.hypot(np.r_[x, distance - x.sum()], h) / v)
+
+        start = np.full(h.size - 1, 0.1)
+        best = min(best, optimize.minimize(time, start).fun if start.size else time(start))
+    return best
+
+
+@pytest.mark.parametrize("crust", [CRUST, Crust([0, 4, 10, 20], [5, 6.2, 5.4, 7])])
+@pytest.mark.parametrize("depth", [1, 7, 14, 30])
+def test_first_arrivals_take_the_least_time(crust, depth):
+    distances = [0, 6, 40, 190]
+    expected = [least_time(crust, distance, depth) for distance in distances]
+    assert_allclose(crust.travel_time(distances, depth), expected, atol=2e-4)
+
+
+def test_equal_layers_are_a_uniform_crust():
+    stations = np.column_stack([STATIONS, np.linspace(-2, 12, 8)])
+    for m in (TRUTH, [0, 0, 5, 0], [*stations[2], 0]):
+        for function in (arrival_times, earthquake.jacobian):
+            layered = function(m, stations, Crust([0, 5, 9], [6, 6, 6]), "PS" * 4)
+            assert_allclose(layered, function(m, stations, 6, "PS" * 4), atol=1e-7)
+
+
+def test_times_are_continuous_across_an_interface():
+    above, on, below = (CRUST.travel_time([0, 5, 80], 12 + dz) for dz in (-1e-9, 0, 1e-9))
+    assert_allclose([above, below], [on, on], atol=1e-8)
+
+
+@given(seeds, st.sampled_from([6.0, CRUST]))
+def test_jacobian_against_differences(seed, velocity):
+    rng = np.random.default_rng(seed)
+    m, stations = rng.uniform([-50, -50, 0, 0], [50, 50, 35, 9]), rng.uniform(-1, 1, (6, 3))
+    network = (stations * [100, 100, 4], velocity, "PPSPSP")
+    high, low = (arrival_times(m + step * np.eye(4), *network) for step in (1e-6, -1e-6))
+    assert_allclose(earthquake.jacobian(m, *network), (high - low).T / 2e-6, atol=1e-6)
+
+
+def test_map_distances_match_a_degree_on_the_ellipsoid():
+    assert_allclose(earthquake.local_coordinates(0, 179.5, (0, -179.5)), [[-111.314, 0]], atol=1e-3)
+    assert_allclose(earthquake.local_coordinates(45.5, 7, (44.5, 7)), [[0, 111.126]], atol=1e-3)
+
+
+@pytest.mark.parametrize("velocity", [6, CRUST])
+@pytest.mark.parametrize(
+    "start", [None, [0, 0, 0, 0], [*STATIONS[7], 0], [*STATIONS[0], 0], [5, 5, -8], [90, 70, 40]]
+)
+def test_any_start_leads_to_the_event(velocity, start):
+    times = arrival_times(TRUTH, STATIONS, velocity)
+    assert_allclose(
+        locate(times, STATIONS, velocity, sigma=0.05, start=start).model, TRUTH, atol=1e-5
+    )
+
+
+def test_estimate_and_errors_agree_with_scipy():
+    times = noisy(TRUTH, STATIONS)
+    peer = optimize.least_squares(lambda m: (arrival_times(m, STATIONS, 6) - times) / 0.1, TRUTH)
+    event = locate(times, STATIONS, 6, sigma=0.1)
+    assert_allclose(event.model, peer.x, atol=1e-3)
+    assert_allclose(event.covariance, np.linalg.inv(peer.jac.T @ peer.jac), rtol=1e-3)
+    assert event.ellipse() == error_ellipse(event.covariance[:2, :2], 0.95)
+    assert event.unresolved is None
+    assert event.gap < 90
+    nudged = event.model[2] + 0.05 * event.std[2]
+    assert event.depth_profile([nudged])[0] - event.chi2 == pytest.approx(0.05**2, rel=0.1)
+
+
+def test_calendar_times_and_metres_change_nothing():
+    times, origin = noisy(TRUTH, STATIONS), np.array([5e5, 4e6, 0, 1.7e9])
+    event = locate(times, STATIONS, 6, sigma=0.1)
+    moved = locate(times + origin[3], 1000 * STATIONS + origin[:2], 6000, sigma=0.1)
+    assert_allclose((moved.model - origin) / [1e3, 1e3, 1e3, 1], event.model, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("velocity", [6, Crust([0, 20], [6, 7])])
+def test_a_blast_on_a_station_stays_out_of_the_air(velocity, seed):
+    times = noisy([*STATIONS[7], 0, 0], STATIONS, velocity, seed)
+    event = locate(times, STATIONS, velocity, sigma=0.1)
+    assert event.converged
+    assert 0 <= event.model[2] < 3
+    assert np.hypot(*(event.model[:2] - STATIONS[7])) < 1.5
+
+
+def test_a_shallow_event_gets_a_limit_on_its_depth():
+    event = locate(arrival_times([3, 2, 0, 0], STATIONS, 6), STATIONS, 6, sigma=0.1)
+    limit = float(event.notes[0].split("less than ")[1].split()[0])
+    assert event.depth_profile([0.8 * limit])[0] < 3.84 < event.depth_profile([1.02 * limit])[0]
+
+
+def test_an_event_may_lie_above_the_datum_inside_a_mountain():
+    stations, truth = np.column_stack([STATIONS / 5, -np.arange(8) / 2.5]), [0.5, 0, -1, 0]
+    event = locate(arrival_times(truth, stations, 4), stations, 4, sigma=0.01)
+    assert_allclose(event.model, truth, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", [None, 0, 1, 2, 3])
+def test_a_circle_leaves_depth_and_origin_time_open(seed):
+    ring, truth = 20 * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)]), [0, 0, 10, 0]
+    times = arrival_times(truth, ring, 6) if seed is None else noisy(truth, ring, seed=seed)
+    with pytest.warns(InversionWarning, match="do not resolve"):
+        event = locate(times, ring, 6, sigma=0.1)
+    assert event.unresolved[2] > 0.99
+    assert event.unresolved[3] < 0
+    assert event.model[2] >= 0
+
+
+def test_one_s_pick_repairs_the_circle():
+    ring = 20 * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])[[*range(8), 0]]
+    times = arrival_times([0, 0, 10, 0], ring, 6, "PPPPPPPPS")
+    assert_allclose(locate(times, ring, 6, "PPPPPPPPS", sigma=0.1).model, [0, 0, 10, 0], atol=1e-6)
+
+
+@pytest.mark.parametrize("sigma", [None, 0.1])
+@pytest.mark.parametrize("heading", [(1, 0), (0.6, 0.8)])
+def test_a_line_leaves_the_turn_about_it_open(heading, sigma):
+    along = np.array([*heading, 0])
+    line = np.outer(np.linspace(-20, 20, 7), heading)
+    with pytest.warns(InversionWarning, match="do not resolve.*stand on a line"):
+        event = locate(arrival_times([2, 6, 8, 0], line, 6), line, 6, sigma=sigma)
+    assert event.model[:3] @ along == pytest.approx(np.dot([2, 6, 8], along))
+    assert np.linalg.norm(event.model[:3]) == pytest.approx(104**0.5)
+    assert_allclose(event.unresolved[:3] @ np.transpose([along, event.model[:3]]), 0, atol=1e-3)
+    with pytest.raises(InversionError, match="no ellipse"):
+        event.ellipse()
+
+
+def test_a_mirror_image_across_a_crooked_line_is_reported():
+    line = np.column_stack([np.linspace(-30, 30, 8), [0, 0.3, -0.2, 0.1, -0.3, 0.2, 0, 0.1]])
+    with pytest.warns(InversionWarning, match="fits nearly as well|do not resolve"):
+        locate(noisy([2, 15, 2, 0], line, CRUST), line, CRUST, sigma=0.1)
+
+
+def test_picks_at_one_station_locate_nothing():
+    with pytest.warns(InversionWarning, match="do not resolve"):
+        locate([1, 1.1, 2, 2.1], np.zeros((4, 2)), 6, "PPSS", sigma=0.1)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: locate([1, 2, 3], STATIONS[:3], 6), "at least 4"),
+        (lambda: locate(np.ones(7), STATIONS, 6), "times has 7"),
+        (lambda: locate(np.ones(8), STATIONS.T, 6), "column_stack"),
+        (lambda: locate(np.ones(8), STATIONS, -6), "velocity is -6"),
+        (lambda: locate(np.ones(8), STATIONS, 6, ["Pn"]), "'P' or 'S'"),
+        (lambda: locate(np.ones(8), STATIONS, 6, start=[1, 2]), "start has 2"),
+        (lambda: arrival_times([1, 2, 3], STATIONS, 6), "4 values"),
+        (lambda: arrival_times(TRUTH, [[0, 0, 7]], Crust([0, 5], [6, 5])), "under a layer faster"),
+        (lambda: Crust([2, 10], [5, 6]), "not its thickness"),
+        (lambda: Crust([0, 9, 4], [5, 6, 7]), r"top\[2\] is 4"),
+        (lambda: earthquake.local_coordinates(-121, 37, (37, -121)), "before the longitude"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("sigma", [0.1, None])
+def test_the_ellipse_holds_the_truth_95_times_in_100(sigma):
+    assert coverage(1000, INSIDE, 6, sigma)[0] == pytest.approx(0.95, abs=0.018)
+
+
+@pytest.mark.full
+def test_the_ellipse_fails_outside_the_network():
+    assert coverage(200, OUTSIDE, 6, 0.1)[0] < 0.9
+
+
+def test_field_events_converge_even_on_a_corner_of_the_misfit(data_dir):
+    catalogue, corners = calaveras(), 0
+    for event in catalogue.events[:12]:
+        picks = (event.times, event.stations, catalogue.crust, event.phases)
+        found = locate(*picks, sigma=0.1)
+        assert found.converged
+        assert np.hypot(*(found.model - [*event.catalogue, 0])[:2]) < 3
+        if "balance" in found.stop_reason:
+            corners += 1
+            problem = earthquake.location_problem(*picks, sigma=0.1)
+            polished = optimize.minimize(problem.objective, found.model, method="Nelder-Mead")
+            assert polished.fun > found.chi2 * (1 - 1e-3)
+    assert corners

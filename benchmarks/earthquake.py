@@ -12,7 +12,8 @@ from invlib.datasets import synthetic_earthquake
 from invlib.earth.earthquake import Crust, arrival_times, locate
 
 STATIONS, SIGMA = synthetic_earthquake().stations, 0.1
-INSIDE, OUTSIDE = ([-10, -10, 5, 0], [10, 10, 15, 0]), ([90, -10, 5, 0], [110, 10, 15, 0])
+VALLEY = np.column_stack([np.linspace(-28, 28, 8), [0.6, -0.9, 0.8, -0.2, -1, 0.7, -0.5, 0.5]])
+INSIDE, BESIDE = ([-10, -10, 5, 0], [10, 10, 15, 0]), ([-10, 8, 5, 0], [10, 12, 15, 0])
 
 
 def holds(location, truth):
@@ -22,15 +23,15 @@ def holds(location, truth):
     return np.hypot(offset.real / ellipse.major, offset.imag / ellipse.minor) <= 1
 
 
-def coverage(events, box, velocity, sigma):
+def coverage(events, stations, box, velocity, sigma):
     """The share of ellipses that hold the truth, and of locations that came with a warning."""
     rng = np.random.default_rng(0)
     held = warned = 0
     for truth in rng.uniform(*box, (events, 4)):
-        times = arrival_times(truth, STATIONS, velocity) + rng.normal(0, SIGMA, len(STATIONS))
+        times = arrival_times(truth, stations, velocity) + rng.normal(0, SIGMA, len(stations))
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InversionWarning)
-            location = locate(times, STATIONS, velocity, sigma=sigma)
+            location = locate(times, stations, velocity, sigma=sigma)
         warned += bool(caught)
         held += np.isfinite(location.std[:2]).all() and holds(location, truth)
     return held / events, warned / events
@@ -38,10 +39,10 @@ def coverage(events, box, velocity, sigma):
 
 if __name__ == "__main__":
     cases = {
-        "inside the network": (2000, INSIDE, 6.0, SIGMA),
-        "inside, errors estimated from residuals": (1000, INSIDE, 6.0, None),
-        "inside, layered crust": (600, INSIDE, Crust([0, 3, 20], [4.5, 6.0, 6.8]), SIGMA),
-        "100 km outside": (500, OUTSIDE, 6.0, SIGMA),
+        "inside the network": (2000, STATIONS, INSIDE, 6.0, SIGMA),
+        "inside, errors estimated from residuals": (1000, STATIONS, INSIDE, 6.0, None),
+        "inside, layered crust": (600, STATIONS, INSIDE, Crust([0, 3, 20], [4.5, 6.0, 6.8]), SIGMA),
+        "beside a crooked line of stations": (500, VALLEY, BESIDE, 6.0, SIGMA),
     }
     print("| Eight P picks | events | 95 % ellipse holds the truth | warned |\n|---|---|---|---|")
     for name, case in cases.items():

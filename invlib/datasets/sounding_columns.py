@@ -1,5 +1,6 @@
 """The names and units under which field crews write the columns of a sounding."""
 
+import re
 from typing import NamedTuple
 
 from invlib.core.errors import InputError
@@ -57,7 +58,8 @@ class Column(NamedTuple):
 
 def find_columns(table: Table) -> dict[str, Column]:
     """The quantities that a table's header names."""
-    keys = [name_keys(name.replace("%", " percent ")) for name in table.names]
+    once = (re.sub(r"(\([^()]*\)) \1$| \(-\)$", r"\1", name) for name in table.names)
+    keys = [name_keys(name.replace("%", " percent ")) for name in once]
     found: dict[str, Column] = {}
     for quantity, (names, units) in _QUANTITIES.items():
         for name in names.split():

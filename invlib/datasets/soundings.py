@@ -2,7 +2,7 @@
 
 import dataclasses
 import warnings
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_choice
-from invlib.datasets.cells import is_gap
+from invlib.datasets.cells import is_gap, name_keys
 from invlib.datasets.download import fetch
 from invlib.datasets.sounding_columns import EXPECTED, Column, find_columns
 from invlib.datasets.table import Table, read_table
@@ -102,7 +102,10 @@ def _by_position(table: Table) -> dict[str, Column]:
 
 
 def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, list[str]]:
-    """The table with MN filled down, and without the rows of a field sheet that stayed empty."""
+    """The table with MN filled down, less the units in its cells and the rows left empty."""
+    raw = "resistance" in columns or {"voltage", "current"} <= set(columns)
+    if raw and "rho" in columns and all(map(is_gap, table.text(columns["rho"].position))):
+        del columns["rho"]  # it was left to be worked out in the office
     reading = columns.get("rho") or columns.get("resistance") or columns.get("voltage")
     if reading is None or ("current" not in columns and reading is columns.get("voltage")):
         raise InputError(
@@ -110,6 +113,10 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, lis
             "'rhoa (ohm m)', or 'V/I (ohm)', or give 'V (mV)' and 'I (mA)'."
         )
     rows = [list(row) for row in table.rows]
+    for row, column in product(rows, columns.values()):
+        number, _, unit = row[column.position].partition(" ")
+        if unit and name_keys(unit)[0] in ([column.unit] if column.unit else ["m", "ohmm", "ωm"]):
+            row[column.position] = number
     if mn := columns.get("mn2") or columns.get("mn"):
         for above, row in pairwise(rows):
             if row[mn.position] in ("", '"', "〃"):

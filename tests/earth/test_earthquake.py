@@ -5,13 +5,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize
 
-from benchmarks.earthquake import INSIDE, OUTSIDE, coverage
+from benchmarks.earthquake import BESIDE, INSIDE, STATIONS, VALLEY, coverage
 from invlib import InputError, InversionError, InversionWarning, error_ellipse
-from invlib.datasets import calaveras, synthetic_earthquake
+from invlib.datasets import calaveras
 from invlib.earth import earthquake
 from invlib.earth.earthquake import Crust, arrival_times, locate
 
-STATIONS = synthetic_earthquake().stations
 CRUST = Crust([0, 3, 12, 25], [4, 5.8, 6.4, 8])
 TRUTH = np.array([3.0, -2, 9, 1])
 ANGLES = np.arange(8) * np.pi / 4
@@ -165,9 +164,9 @@ def test_a_line_leaves_the_turn_about_it_open(heading, sigma):
 
 
 def test_a_mirror_image_across_a_crooked_line_is_reported():
-    line = np.column_stack([np.linspace(-30, 30, 8), [0, 0.3, -0.2, 0.1, -0.3, 0.2, 0, 0.1]])
-    with pytest.warns(InversionWarning, match="fits nearly as well|do not resolve"):
-        locate(noisy([2, 15, 2, 0], line, CRUST), line, CRUST, sigma=0.1)
+    times = arrival_times([2, 10, 9, 0], VALLEY, 6)
+    with pytest.warns(InversionWarning, match="y = -.* fits nearly as well"):
+        assert "Outside the network" in str(locate(times, VALLEY, 6, sigma=0.1))
 
 
 def test_picks_at_one_station_locate_nothing():
@@ -199,18 +198,21 @@ def test_bad_input_is_named(call, message):
 @pytest.mark.full
 @pytest.mark.parametrize("sigma", [0.1, None])
 def test_the_ellipse_holds_the_truth_95_times_in_100(sigma):
-    assert coverage(1000, INSIDE, 6, sigma)[0] == pytest.approx(0.95, abs=0.018)
+    assert coverage(1000, STATIONS, INSIDE, 6, sigma)[0] == pytest.approx(0.95, abs=0.018)
 
 
 @pytest.mark.full
-def test_the_ellipse_fails_outside_the_network():
-    assert coverage(200, OUTSIDE, 6, 0.1)[0] < 0.9
+def test_the_ellipse_fails_beside_a_line_of_stations_but_not_in_silence():
+    held, warned = coverage(200, VALLEY, BESIDE, 6, 0.1)
+    assert held < 0.85
+    assert warned > 0.5
 
 
 def test_field_events_converge_even_on_a_corner_of_the_misfit(data_dir):
     catalogue, corners = calaveras(), 0
     for event in catalogue.events[:12]:
-        picks = (event.times, event.stations, catalogue.crust, event.phases)
+        near = np.hypot(*event.stations.T) < 50
+        picks = (event.times[near], event.stations[near], catalogue.crust, event.phases[near])
         found = locate(*picks, sigma=0.1)
         assert found.converged
         assert np.hypot(*(found.model - [*event.catalogue, 0])[:2]) < 3

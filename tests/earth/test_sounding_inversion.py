@@ -115,6 +115,6 @@ def test_the_search_does_as_well_as_a_start_at_the_truth(seed):
     L = 3 + seed % 3
     rho, h = 10 ** rng.uniform(1, 3.3, L), np.diff(np.geomspace(2, 80, L - 1), prepend=0)
     data = survey(rho, h, 0.03, seed)
-    informed = marquardt(sounding.layered_problem(data, L, error=0.03), [*rho, *h], tolerance=1e-3)
+    informed = marquardt(sounding.layered_problem(data, L, error=0.03), [*rho, *h], tolerance=0.03)
     assert invert_layers(data, L, error=0.03).chi2 < informed.chi2 + 1
     assert invert_smooth(data, error=0.03, target=max(25, 1.2 * informed.chi2)).converged

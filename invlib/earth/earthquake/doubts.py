@@ -35,23 +35,22 @@ def doubts(
         elif loose is None or m[2] - surface < 1e-3 * width:
             loose = below if below is not None else (deeper[last] - m) / (depths[last] - m[2])
 
-    spread = np.linalg.svd(misfit.network.stations[:, :2] - misfit.network.stations[0, :2])[1]
     if loose is not None:
         alarms.append(
             "The picks do not resolve a move of [x, y, depth, origin time] along "
             f"{describe_direction(loose.round(3))}. Add S picks, or stations nearer the event and "
             "on other sides of it."
         )
-    if spread[1] <= 1e-3 * spread[0]:
+    if misfit.narrowness <= 1e-3:
         alarms.append("The stations stand on a line, so either side of it fits equally well.")
     elif loose is None:
-        # 1.56 takes the 95 % limit from one parameter to two; 7 takes it beyond five std.
+        # 1.56 takes the 95 % limit from one parameter to two; 3.6 takes it on to 99.9 %.
         rivals = trials[chi2 <= solution.chi2 + 1.56 * limit * variance]
         J = misfit.evaluate(m[None, :3])[2][0]
         offsets = J[:, :2] @ (rivals - m)[:, :2].T
         offsets -= np.outer(J[:, 2], np.linalg.lstsq(J[:, 2:], offsets)[0])
         distance = np.sum(offsets**2, axis=0) / variance
-        if distance.max(initial=0) > 7 * limit:
+        if distance.max(initial=0) > 3.6 * limit:
             x, y, z, _ = rivals[distance.argmax()]
             alarms.append(
                 f"The point x = {x:.4g}, y = {y:.4g}, depth = {z:.3g} fits nearly as well, though "

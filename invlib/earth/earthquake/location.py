@@ -113,7 +113,7 @@ def locate(
     clock = d.min()  # times on a calendar would leave few digits for the residuals
     problem = location_problem(d - clock, stations, velocity, phases, sigma=sigma, cov=cov)
     misfit = Misfit(network, problem.d, problem.noise)
-    trials, chi2 = misfit.descend(misfit.starts() if start is None else _as_start(start, misfit))
+    trials, chi2 = misfit.explore(misfit.starts() if start is None else _as_start(start, misfit))
     tie = 1e-4 * chi2.min() + 1e-16 * np.sum(problem.noise.whiten(problem.d + 1) ** 2)
     solution = _refine(problem, misfit, trials[np.argmax(chi2 <= chi2.min() + tie)])
 
@@ -122,16 +122,18 @@ def locate(
         alarms.append(f"The location did not converge: {solution.stop_reason}")
     if alarms:
         warnings.warn(" ".join(alarms), InversionWarning, stacklevel=2)
+    notes, gap = remarks or list(solution.notes), azimuthal_gap(network.stations, solution.model)
+    if gap > 180:
+        notes.append(f"Outside the network (gap {gap:.0f}°): the errors may be understated.")
     later, history = np.array([0, 0, 0, clock]), solution.history
     changes = {
         "model": solution.model + later,
         "predicted": solution.predicted + clock,
         "history": dataclasses.replace(history, models=history.models + later),
         "method": "Hypocentre (km, s)",
-        "notes": (*(remarks or solution.notes), *alarms),
+        "notes": (*notes, *alarms),
     }
     fields = {field.name: getattr(solution, field.name) for field in dataclasses.fields(solution)}
-    gap = azimuthal_gap(network.stations, solution.model)
     return Location(**fields | changes, gap=gap, unresolved=unresolved, _misfit=misfit)
 
 

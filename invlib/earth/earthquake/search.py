@@ -21,6 +21,12 @@ class Misfit:
         self.width = network_width(network, times)
         self.lower, self.upper = (side[:3] for side in search_box(network, times))
         self._clock = noise.whiten(np.ones_like(times))
+        self._centre = network.stations[:, :2].mean(axis=0)
+        _, extents, axes = np.linalg.svd(
+            network.stations[:, :2] - self._centre, full_matrices=False
+        )
+        #: The network's breadth over its length.
+        self.narrowness, self._across = extents[1] / (extents[0] or 1.0), axes[1]
 
     def evaluate(self, points: Matrix) -> tuple[Matrix, Matrix, Array]:
         """The hypocentres, their whitened residuals (K, N) and sensitivities (K, N, 3)."""
@@ -44,6 +50,16 @@ class Misfit:
         ring = first + self.width * np.column_stack([np.cos(angle), np.sin(angle)])
         depth = self.lower[2] + self.width * np.array([0.01, 0.03, 0.1, 0.5, *5 * [0.1]])
         return np.column_stack([np.vstack([first, first, first, first, ring]), depth])
+
+    def explore(self, starts: Matrix) -> tuple[Matrix, Vector]:
+        """Descend from the starts and, under a narrow network, from the best one's mirror image."""
+        m, chi2 = self.descend(starts)
+        if self.narrowness < 0.4:
+            image = m[chi2.argmin(), :3].copy()
+            image[:2] -= 2 * self._across * (self._across @ (image[:2] - self._centre))
+            other, other_chi2 = self.descend(image[None])
+            return np.vstack([m, other]), np.append(chi2, other_chi2)
+        return m, chi2
 
     def descend(self, points: Matrix, *, hold_depth: bool = False) -> tuple[Matrix, Vector]:
         """Damped Gauss-Newton from each point. Returns the hypocentres and their chi-squared."""

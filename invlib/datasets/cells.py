@@ -7,6 +7,7 @@ from collections.abc import Iterable
 __all__ = ["decimal_marks", "is_gap", "is_number", "name_keys", "parse_number", "split_unit"]
 
 _GAPS = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
+_ASCII = str.maketrans("−–０１２３４５６７８９．－", "--0123456789.-")
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,'’\u00a0\u202f])[0-9]{3}(?:(?P=group)[0-9]{3})*"
@@ -21,7 +22,7 @@ def is_gap(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number in some country's notation."""
-    cell = cell.replace("−", "-")
+    cell = cell.translate(_ASCII)
     return not cell.endswith(",") and bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
@@ -31,7 +32,7 @@ def decimal_marks(cells: Iterable[str]) -> str:
     for cell in cells:
         for mark in ".,":
             if mark in cell and mark not in found and is_number(cell):
-                grouped = _GROUPED.fullmatch(cell.replace("−", "-"))
+                grouped = _GROUPED.fullmatch(cell.translate(_ASCII))
                 if not grouped or grouped["group"] != mark:
                     found.add(mark)
     return "".join(sorted(found))
@@ -50,7 +51,7 @@ def parse_number(cell: str, decimal: str = ".") -> float:
     """
     if not is_number(cell):
         raise ValueError("is not a number. Correct it, or delete the line")
-    text = cell.replace("−", "-")
+    text = cell.translate(_ASCII)
     grouped = _GROUPED.fullmatch(text)
     if grouped and not _PLAIN.fullmatch(text):
         text = text.replace(grouped["group"], "")

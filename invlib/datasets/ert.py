@@ -92,7 +92,8 @@ def _parse(cursor: Cursor) -> Readings:
     cursor.words()
     opening = [line for line in cursor.lines[cursor.at : cursor.at + 50] if line.numeric][:7]
     single = [not any(cell[0] in "+-.0123456789" for cell in line.cells[1:2]) for line in opening]
-    named = any(line.comment.lower().startswith("x") for line in cursor.lines[:50])
+    after_count = cursor.lines[cursor.at + 1 : cursor.at + 2]
+    named = any((line.comment or line.cells[0]).lower().startswith("x") for line in after_count)
     if not single or not single[0]:
         raise InputError(
             f"{cursor.name} is in neither the unified data format, which opens with the number of "

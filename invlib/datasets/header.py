@@ -25,60 +25,79 @@ def find_header(
     body = [row.cells for row in rows if not row.comment]
     if not body:
         raise InputError(f"{name} holds only comments. Check that it is the right file.")
-    counted = [cells for cells in body[:1000] if any(map(is_number, cells))]
-    patterns = Counter(tuple(map(is_number, _trimmed(cells))) for cells in reversed(counted))
-    pattern = patterns.most_common(1)[0][0] if 2 * len(counted) >= len(body[:1000][-5:]) else ()
+    pattern = _numeric_columns(body[:1000])
     width = len(pattern) or len(body[-1])
-
-    def cells_of(i: int) -> list[str]:
-        if separator == SPACES:
-            return _spaced_names(lines[rows[i].line - 1], rows[i].cells, width)
-        return rows[i].cells
-
     typical = (i for i, row in enumerate(rows) if not row.comment and _fits(row.cells, pattern))
-    first = next(typical, 0) if pattern else min(len(rows), 100)
-    wordy = [i for i in range(first) if not any(map(is_number, cells_of(i)))]
-    known = {i: names_known(cells_of(i), expected) for i in wordy}
-    full = [i for i in wordy if len(_trimmed(cells_of(i))) >= width and _filled(cells_of(i))]
-    if any(known.values()):
-        at = max(wordy, key=lambda i: (known[i], i in full, i if pattern else -i))
-        if separator == SPACES and pattern and len(cells_of(at)) != width:
+    above = rows[: next(typical, 0) if pattern else 100]
+    heads = [
+        _spaced_names(lines[row.line - 1], row.cells, width) if separator == SPACES else row.cells
+        for row in above
+    ]
+    wordy = [not any(map(is_number, cells)) for cells in heads]
+    full = [words and _spans(cells, width) for cells, words in zip(heads, wordy, strict=True)]
+    # A header may hold numbers, such as years, if two known names mark it out.
+    known = [names_known(cells, expected) for cells in heads]
+    known = [count if words or count > 1 else 0 for count, words in zip(known, wordy, strict=True)]
+
+    if any(known):
+        at = max(range(len(heads)), key=lambda i: (known[i], full[i], i if pattern else -i))
+        if separator == SPACES and pattern and len(heads[at]) != width:
             raise InputError(
-                f"{name}, line {rows[at].line}: the header has {len(cells_of(at))} words, but "
+                f"{name}, line {rows[at].line}: the header has {len(heads[at])} words, but "
                 f"there are {width} columns. Give each column a name without spaces."
             )
-    elif not pattern:
-        if expected or not full:
-            return [], 0, 0
-        at = next((i for i in full if not rows[i].comment), full[0])
-    else:
-        stated = [i for i in full if not rows[i].comment and not _units(rows[i].cells)]
-        remarks = [i for i in full if i == first - 1 and not expected]
-        exact = [i for i in stated or remarks if separator != SPACES or len(cells_of(i)) == width]
-        if not exact:
-            start = first
-            while start and _damaged_data(rows[start - 1]):
-                start -= 1
+    elif pattern:
+        # Unknown names make a header only right above the data. A comment is not enough if
+        # other names were expected.
+        start = len(above)
+        while start and _damaged_data(rows[start - 1]):
+            start -= 1
+        at = start - 1
+        while at > 0 and wordy[at] and (_units(rows[at].cells) or _rule(rows[at].cells)):
+            at -= 1
+        if at < 0 or not full[at] or (rows[at].comment and expected):
             return [], start, start
-        at = exact[-1]
-    names, start = cells_of(at), at + 1
-    if pattern and start in wordy and _units(units := rows[start].cells):
+        spills = separator == SPACES and len(heads[at]) != width
+        if spills or any(re.match(r"[0-9]+[-./ ]", cell) for cell in heads[at]):  # as a date does
+            return [], start, start
+    elif expected or not any(full):
+        return [], 0, 0
+    else:
+        at = min(range(len(heads)), key=lambda i: (not full[i], rows[i].comment))
+
+    names, start = heads[at], at + 1
+    if pattern and start < len(above) and _units(units := rows[start].cells):
         names = [
             f"{word} ({unit.strip('()[]')})" if unit else word
             for word, unit in zip(names, units + [""] * len(names), strict=False)
         ]
         start += 1
-    while start in wordy and not re.search(r"\w", "".join(rows[start].cells)):
-        start += 1  # a rule under the header
+    while start < len(above) and _rule(rows[start].cells):
+        start += 1
     return names, at, start
+
+
+def _numeric_columns(body: list[list[str]]) -> tuple[bool, ...]:
+    """Which cells of a typical row are numbers; empty for a table of text."""
+    patterns = [tuple(map(is_number, _trimmed(cells))) for cells in body]
+    last = patterns[-5:]
+    if sum(map(any, last)) < min(2, len(last) / 2) and sum(last[-1]) < 2:
+        return ()
+    return Counter(filter(any, reversed(patterns))).most_common(1)[0][0]
 
 
 def _trimmed(cells: list[str]) -> list[str]:
     return cells[: max((j + 1 for j, cell in enumerate(cells) if cell), default=0)]
 
 
-def _filled(cells: list[str]) -> bool:
-    return sum(bool(re.search(r"\w", cell)) for cell in cells) >= min(2, len(cells))
+def _spans(cells: list[str], width: int) -> bool:
+    """Whether a row has names out to the last column, as a title has not."""
+    named = sum(bool(re.search(r"\w", cell)) for cell in cells)
+    return len(_trimmed(cells)) >= width and named >= min(2, len(cells))
+
+
+def _rule(cells: list[str]) -> bool:
+    return not re.search(r"\w", "".join(cells))
 
 
 def _fits(cells: list[str], pattern: tuple[bool, ...]) -> bool:
@@ -103,7 +122,7 @@ def _spaced_names(line: str, words: list[str], width: int) -> list[str]:
     """Names may hold spaces: keep a unit with its name, or cut at wide gaps and commas only."""
     text = line.strip().lstrip("#% ")
     with_units = re.findall(r"[^\s(\[]+(?:\s*[(\[][^()\[\]]{0,40}[)\]])?", text)
-    for names in (with_units, words, re.split(r"\s{2,}|\t", text), re.split(r"\s*[,;]\s*", text)):
+    for names in (with_units, words, re.split(r"\s{2,}|\t", text), re.split("[,;]", text)):
         if len(names) == width:
-            return [name.strip('",') for name in names]
+            return [name.strip('", ') for name in names]
     return words

@@ -11,6 +11,7 @@ __all__ = ["MAX_BYTES", "FilePath", "decode_lines", "read_bytes", "read_lines"]
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 20_000_000
+MAX_LINES = 500_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -68,7 +69,11 @@ def decode_lines(content: bytes, name: str) -> list[str]:
         raise InputError(f"{name} is not a text file. Save the data as plain text, such as CSV.")
     if not text.strip():
         raise InputError(f"{name} is empty. Check that it was saved.")
-    return re.split(r"\r*\n|\r", text)
+    if text.count("\n") > MAX_LINES or text.count("\r") > 2 * MAX_LINES:
+        raise InputError(f"{name} is too long: the limit is {MAX_LINES:,} lines. Split it.")
+    # Text pasted from a web page or a chat has hard spaces, and may have a fence around it.
+    text = re.sub(r"\u00a0(?:(?<![0-9].)|(?![0-9]{3}))", " ", text)
+    return ["" if line.startswith("```") else line for line in re.split(r"\r{0,2}\n|\r", text)]
 
 
 def _decode(content: bytes) -> str:

@@ -50,8 +50,6 @@ class Cursor:
     """Reads lines in order. Spaces, tabs, semicolons or commas separate their cells."""
 
     def __init__(self, text: list[str], name: str) -> None:
-        if len(text) > 2 * MAX_READINGS:
-            raise InputError(f"{name} is too long: the limit is {MAX_READINGS:,} readings.")
         self.name, self.at = name, 0
         parts = [line.replace('"', " ").partition("#") for line in text]
         words = [re.findall(r"[^\s;|]+", content) for content, _, _ in parts]

@@ -1,7 +1,10 @@
 """Find the assignments and the book's text: in the wheel, or in a checkout."""
 
+import re
 import runpy
+from difflib import get_close_matches
 from pathlib import Path
+from traceback import extract_tb
 
 from invlib.core.errors import InputError
 from invlib.course.checks.tasks import Assignment
@@ -10,6 +13,12 @@ _BESIDE = Path(__file__).resolve().parents[2]
 
 #: The folder that holds book/, exercises/ and solutions/.
 ROOT = _BESIDE / "invlib_content" if (_BESIDE / "invlib_content").is_dir() else _BESIDE
+
+#: What a submission must not read.
+CONTENT_FOLDERS = (ROOT / "solutions",) if ROOT == _BESIDE else (ROOT,)
+
+#: The file that makes a folder an instructor's course.
+COURSE_FILE = "course.toml"
 
 
 def assignment_names() -> list[str]:
@@ -23,16 +32,73 @@ def load_checks(path: Path) -> Assignment:
     The file does not become an importable module. Functions among a task's inputs therefore
     travel to the student's process by value, and bring along only what they use.
     """
-    assignment = runpy.run_path(str(path), run_name="invlib_checks").get("assignment")
+    try:
+        assignment = runpy.run_path(str(path), run_name="invlib_checks").get("assignment")
+    except Exception as error:
+        lines = [it.lineno for it in extract_tb(error.__traceback__) if it.filename == str(path)]
+        where = f", line {lines[-1]}," if lines else ""
+        raise InputError(f"{path}{where} fails with {type(error).__name__}: {error}") from error
     if not isinstance(assignment, Assignment):
         raise InputError(f"{path} must define `assignment = Assignment(...)`.")
     return assignment
 
 
+def packaged_folder(name: str) -> Path:
+    """The folder of an assignment that comes with the package."""
+    names = assignment_names()
+    if name not in names:
+        close = "".join(f" Did you mean {it}?" for it in get_close_matches(name.lower(), names, 1))
+        raise InputError(
+            f"There is no assignment {name!r}.{close} The assignments are {', '.join(names)}."
+        )
+    return ROOT / "solutions" / name
+
+
 def packaged_assignment(name: str) -> Assignment:
     """The checks of an assignment that comes with the package."""
+    return load_checks(packaged_folder(name) / "checks.py")
+
+
+def packaged_notebook(name: str) -> Path:
+    """The student version of an assignment that comes with the package."""
+    return ROOT / "exercises" / packaged_folder(name).name / f"{name}.ipynb"
+
+
+def enclosing_course(folder: Path) -> Path | None:
+    """The course folder that this folder is, or lies in."""
+    folder = folder.resolve()
+    return next((it for it in (folder, *folder.parents) if (it / COURSE_FILE).is_file()), None)
+
+
+def handout_name(name: str) -> str:
+    """The file in which students get the checks of an instructor's own assignment."""
+    return f"{name}_checks.py"
+
+
+def own_checks(name: str, folder: Path) -> Path | None:
+    """The checks that win over the package's, for a notebook in this folder.
+
+    They are the enclosing course's; else a `checks.py`, which nbgrader copies beside the notebook
+    that it grades; else the handout.
+    """
+    courses = filter(None, map(enclosing_course, (folder, Path.cwd())))
+    for path in (course / "source" / name / "checks.py" for course in courses):
+        if path.is_file():
+            return path
+    named = re.compile(rf"""\bname\s*=\s*["']{re.escape(name)}["']""".encode())
+    for path in (folder / "checks.py", folder / handout_name(name)):
+        if path.is_file() and named.search(path.read_bytes()):
+            return path
+    return None
+
+
+def find_assignment(name: str, folder: Path) -> Assignment:
+    """The checks for a notebook in this folder."""
+    if path := own_checks(name, folder):
+        return load_checks(path)
     if name not in assignment_names():
         raise InputError(
-            f"There is no assignment {name!r}. The assignments are {', '.join(assignment_names())}."
+            f"There is no assignment {name!r} in this version of invlib. If it is your "
+            f"instructor's own, put the file {handout_name(name)} beside the notebook."
         )
-    return load_checks(ROOT / "solutions" / name / "checks.py")
+    return packaged_assignment(name)

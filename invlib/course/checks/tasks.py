@@ -126,12 +126,15 @@ class Assignment:
         Raise it when a change means that older copies of the notebook no longer fit the checks.
     personal
         ``personal(rng)`` returns a student's own data, as a dictionary.
+    seconds
+        The CPU time after which the grader stops one cell, or one task's cases for one seed.
     """
 
     name: str
     tasks: Sequence[Task | Value]
     version: int = 1
     personal: Callable[[np.random.Generator], Mapping[str, Any]] | None = None
+    seconds: float = 15
 
     def task(self, name: str) -> Task | Value:
         """The task of this name."""

@@ -1,0 +1,8 @@
+"""``python -m invlib``, the same as the ``invlib`` command."""
+
+import sys
+
+from invlib.course.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,197 @@
+"""Read and write nbgrader's gradebook.
+
+nbgrader creates the tables and enters the assignments. Submissions are entered here in plain SQL,
+because its own classes take seconds to import and commit each cell's mark separately. Here one
+student is one transaction, so a run that is killed leaves no half-entered submission.
+"""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from uuid import uuid4
+
+from invlib.core.errors import InputError
+
+__all__ = ["Entry", "Gradebook", "Mark"]
+
+_SUBMISSIONS = """
+    FROM submitted_assignment AS s JOIN submitted_notebook AS n ON n.assignment_id = s.id
+"""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One cell's marks. `waiting` means that a person has yet to give or confirm them."""
+
+    auto: float | None
+    manual: float | None
+    extra: float | None
+    waiting: bool
+
+    @property
+    def score(self) -> float:
+        given = self.auto if self.manual is None else self.manual
+        return 0 if given is None else given + (self.extra or 0)
+
+
+@dataclass
+class Entry:
+    """One student's marks and a person's comments, by cell, and nbgrader's own extension."""
+
+    marks: dict[str, Mark] = field(default_factory=dict)
+    comments: dict[str, str] = field(default_factory=dict)
+    extension: timedelta | None = None
+
+
+class Gradebook:
+    """One assignment's part of the gradebook."""
+
+    def __init__(self, root: Path, name: str) -> None:
+        path = root / "gradebook.db"
+        self._db = sqlite3.connect(path if path.is_file() else ":memory:", timeout=120)
+        try:
+            self._assignment, self._notebook, due = self._db.execute(
+                """SELECT a.id, n.id, a.duedate FROM assignment AS a
+                JOIN notebook AS n ON n.assignment_id = a.id WHERE a.name = ? AND n.name = ?""",
+                (name, name),
+            ).fetchone()
+        except (sqlite3.DatabaseError, TypeError):
+            self.close()
+            raise InputError(
+                f"{path} is missing or damaged, or does not hold {name}. Restore it from a backup "
+                f"if it held a person's marks. Otherwise run: invlib release {name}"
+            ) from None
+        self.due = _moment(due)
+        self._cells = self._db.execute(
+            "SELECT id, name, type FROM base_cell WHERE notebook_id = ?", (self._notebook,)
+        ).fetchall()
+
+    def close(self) -> None:
+        self._db.close()
+
+    def students(self) -> list[str]:
+        """Everyone in the course, whatever they have handed in."""
+        return [row[0] for row in self._db.execute("SELECT id FROM student")]
+
+    def store(
+        self,
+        student: str,
+        scores: Mapping[str, float],
+        *,
+        unanswered: Collection[str],
+        changed: Collection[str],
+    ) -> None:
+        """Enter automatic marks. A person's marks and comments stay.
+
+        Where a person has marked a cell that is among `changed`, it waits for them again.
+        """
+        with self._db as db:
+            db.execute("INSERT OR IGNORE INTO student (id) VALUES (?)", (student,))
+            db.execute(
+                """INSERT OR IGNORE INTO submitted_assignment (id, assignment_id, student_id)
+                VALUES (?, ?, ?)""",
+                (uuid4().hex, self._assignment, student),
+            )
+            (submission,) = db.execute(
+                "SELECT id FROM submitted_assignment WHERE assignment_id = ? AND student_id = ?",
+                (self._assignment, student),
+            ).fetchone()
+            (notebook,) = db.execute(
+                """INSERT INTO submitted_notebook (id, notebook_id, assignment_id, flagged)
+                VALUES (?, ?, ?, 0) ON CONFLICT (notebook_id, assignment_id)
+                DO UPDATE SET flagged = flagged RETURNING id""",
+                (uuid4().hex, self._notebook, submission),
+            ).fetchall()[0]
+            for cell, name, kind in self._cells:
+                if kind != "SolutionCell":
+                    score = 0 if name in unanswered else scores.get(name)
+                    db.execute(
+                        """INSERT INTO grade (id, cell_id, notebook_id, auto_score,
+                        needs_manual_grade) VALUES (?, ?, ?, ?, ?)
+                        ON CONFLICT (cell_id, notebook_id) DO UPDATE SET
+                        auto_score = excluded.auto_score, needs_manual_grade = CASE
+                        WHEN manual_score IS NULL THEN excluded.needs_manual_grade
+                        ELSE needs_manual_grade OR ? END""",
+                        (uuid4().hex, cell, notebook, score, score is None, name in changed),
+                    )
+                if kind != "GradeCell":
+                    db.execute(
+                        """INSERT INTO comment (id, cell_id, notebook_id, auto_comment)
+                        VALUES (?, ?, ?, ?) ON CONFLICT (cell_id, notebook_id)
+                        DO UPDATE SET auto_comment = excluded.auto_comment""",
+                        (
+                            uuid4().hex,
+                            cell,
+                            notebook,
+                            "No response." if name in unanswered else None,
+                        ),
+                    )
+
+    def entries(self) -> dict[str, Entry]:
+        """What is entered for each student who has a submission."""
+        found: dict[str, Entry] = defaultdict(Entry)
+        names = {cell: name for cell, name, _ in self._cells}
+        for student, extension, cell, auto, manual, extra, waiting in self._db.execute(
+            f"""SELECT s.student_id, s.extension, g.cell_id, g.auto_score, g.manual_score,
+            g.extra_credit, g.needs_manual_grade {_SUBMISSIONS}
+            JOIN grade AS g ON g.notebook_id = n.id WHERE n.notebook_id = ?""",
+            (self._notebook,),
+        ):
+            found[student].marks[names[cell]] = Mark(auto, manual, extra, bool(waiting))
+            if moment := _moment(extension):  # SQLAlchemy stores an interval as a time since 1970
+                found[student].extension = timedelta(seconds=moment.timestamp())
+        for student, cell, comment in self._db.execute(
+            f"""SELECT s.student_id, c.cell_id, c.manual_comment {_SUBMISSIONS}
+            JOIN comment AS c ON c.notebook_id = n.id
+            WHERE n.notebook_id = ? AND c.manual_comment != ''""",
+            (self._notebook,),
+        ):
+            found[student].comments[names[cell]] = comment
+        return dict(found)
+
+    def annotate(self, rows: Mapping[str, tuple[str, datetime | None, float]]) -> None:
+        """Enter each student's name, time of handing in (UTC) and late penalty."""
+        with self._db as db:
+            for student, (name, time, penalty) in rows.items():
+                name = name.translate(str.maketrans("<>", "‹›"))  # formgrader does not escape it
+                last, comma, first = name.partition(", ")
+                first, _, last = (first, "", last) if comma else name.rpartition(" ")
+                db.execute(
+                    """UPDATE student SET first_name = ?, last_name = ?
+                    WHERE id = ? AND coalesce(last_name, '') = '' AND ? != ''""",
+                    (first, last, student, name),
+                )
+                where = "WHERE assignment_id = ? AND student_id = ?"
+                stamp = time and f"{time:%Y-%m-%d %H:%M:%S.%f}"
+                db.execute(
+                    f"UPDATE submitted_assignment SET timestamp = ? {where}",
+                    (stamp, self._assignment, student),
+                )
+                db.execute(
+                    f"""UPDATE submitted_notebook SET late_submission_penalty = ?
+                    WHERE notebook_id = ?
+                    AND assignment_id = (SELECT id FROM submitted_assignment {where})""",
+                    (penalty or None, self._notebook, self._assignment, student),
+                )
+
+    def rename(self, student: str, new_id: str) -> None:
+        """Give this assignment's submission, with a person's marks, to another id."""
+        with self._db as db:
+            db.execute("INSERT OR IGNORE INTO student (id) VALUES (?)", (new_id,))
+            db.execute(
+                """UPDATE OR IGNORE submitted_assignment SET student_id = ?
+                WHERE assignment_id = ? AND student_id = ?""",
+                (new_id, self._assignment, student),
+            )
+            db.execute(
+                """DELETE FROM student WHERE id = ?
+                AND id NOT IN (SELECT student_id FROM submitted_assignment)""",
+                (student,),
+            )
+
+
+def _moment(stored: str | None) -> datetime | None:
+    return datetime.fromisoformat(stored).replace(tzinfo=UTC) if stored else None

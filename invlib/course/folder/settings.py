@@ -1,0 +1,119 @@
+"""Read `course.toml`: the folder's format, deadlines, extensions and the late penalty."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time, tzinfo
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from invlib.core.errors import InputError
+from invlib.datasets.text import read_lines
+
+__all__ = ["FORMAT", "NEW_SETTINGS", "Dates", "Settings", "in_utc", "read_settings"]
+
+#: The layout of a course folder and of the records in it.
+FORMAT = 1
+
+NEW_SETTINGS = f"""\
+# Settings of this course. After a change, run `invlib grade NAME` again.
+format = {FORMAT}  # the layout of this folder; do not change it
+
+# For the times below and those in a platform's file names. Empty: this computer's zone.
+timezone = ""  # such as "Europe/Zurich"
+
+[late]
+percent_per_day = 0  # of the marks earned, for each day begun
+grace_minutes = 0
+
+# [assignments.parabola]
+# due = 2030-02-14 17:00:00
+# extensions = {{ "s001" = 2030-02-17 17:00:00 }}  # these students' own deadlines
+# handed_in = {{ "s002" = 2030-02-15 09:30:00 }}   # where the download does not tell the time
+"""
+
+
+@dataclass(frozen=True)
+class Dates:
+    """One assignment's times, in UTC. The tables are keyed by student id."""
+
+    due: datetime | None = None
+    extensions: Mapping[str, datetime] = field(default_factory=dict)
+    handed_in: Mapping[str, datetime] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What `course.toml` says. A `zone` of None is this computer's."""
+
+    zone: tzinfo | None = None
+    percent_per_day: float = 0
+    grace_minutes: float = 0
+    dates: Mapping[str, Dates] = field(default_factory=dict)
+
+
+def in_utc(moment: datetime, zone: tzinfo | None) -> datetime:
+    """A time in UTC. One that names no zone is taken to be in `zone`."""
+    return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
+
+
+def read_settings(path: Path) -> Settings:
+    """The settings. A misspelt key is an error, since it would otherwise change marks unseen."""
+    try:
+        whole = tomllib.loads("\n".join(read_lines(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}") from None
+    if whole.get("format") != FORMAT:
+        raise InputError(
+            f"{path.name} has format = {whole.get('format')!r}, but this version of invlib reads "
+            f"format {FORMAT}. If a newer one made the folder, upgrade invlib."
+        )
+    _table(whole, "the top level", "format", "timezone", "late", "assignments")
+    late = _table(whole.get("late", {}), "[late]", "percent_per_day", "grace_minutes")
+    for key, value in late.items():
+        most = 100 if key == "percent_per_day" else 10**6
+        if type(value) not in (int, float) or not 0 <= value <= most:
+            raise InputError(f"{path.name}: {key} is {value!r}, but must be from 0 to {most}.")
+    try:
+        zone = ZoneInfo(whole["timezone"]) if whole.get("timezone") else None
+    except (ZoneInfoNotFoundError, ValueError, TypeError, OSError):
+        raise InputError(
+            f"{path.name}: the timezone {whole['timezone']!r} is unknown. Give a name such as "
+            '"Europe/Zurich" or "America/Denver".'
+        ) from None
+    assignments = _table(whole.get("assignments", {}), "[assignments]")
+    dates = {name: _dates(entry, name, zone) for name, entry in assignments.items()}
+    return Settings(zone, dates=dates, **late)
+
+
+def _table(value: Any, where: str, *keys: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"course.toml: {where} must be a table, but is {value!r}.")
+    for key in value if keys else ():
+        if key not in keys:
+            raise InputError(
+                f"course.toml: {key!r} is no setting of {where}. It has {', '.join(keys)}."
+            )
+    return value
+
+
+def _dates(entry: Any, name: str, zone: tzinfo | None) -> Dates:
+    where = f"[assignments.{name}]"
+    _table(entry, where, "due", "extensions", "handed_in")
+
+    def moment(value: Any) -> datetime:
+        if type(value) is date:
+            value = datetime.combine(value, time(23, 59, 59))
+        if not isinstance(value, datetime) or not 1970 < value.year < 3000:
+            raise InputError(
+                f"course.toml: {value!r} in {where} is not a time. Write it without quotes, as "
+                "2030-02-14 17:00:00, or as 2030-02-14 for the end of that day."
+            )
+        return in_utc(value, zone)
+
+    tables = {
+        key: {who: moment(when) for who, when in _table(entry.get(key, {}), key).items()}
+        for key in ("extensions", "handed_in")
+    }
+    return Dates(moment(entry["due"]) if "due" in entry else None, **tables)

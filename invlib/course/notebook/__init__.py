@@ -1,0 +1,1 @@
+"""Notebooks as students hand them in: read, matched to the released one, and written back."""

@@ -1,0 +1,30 @@
+"""Write everything that goes out for one assignment."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from invlib.course.files import write
+from invlib.course.folder.course import Course
+from invlib.course.grading.paper import Paper
+from invlib.course.intake.roster import Roster
+from invlib.course.reports.feedback import write_feedback
+from invlib.course.reports.platforms import write_uploads
+from invlib.course.reports.rows import Row
+from invlib.course.reports.summary import class_report
+from invlib.course.reports.tables import marks_table, term_table
+
+__all__ = ["publish"]
+
+
+def publish(
+    course: Course, paper: Paper, rows: Sequence[Row], roster: Roster, warnings: Sequence[str]
+) -> list[Path]:
+    """Write the feedback pages, and the files under `grades`, which it returns."""
+    for row in rows:
+        if row.handed_in:
+            write_feedback(course, paper, row)
+    marks, report = course.grades(f"{paper.name}.csv"), course.grades(f"{paper.name}-report.html")
+    write(marks, marks_table(paper, rows))
+    write(report, class_report(paper, rows, warnings))
+    write(term := course.grades("term-totals.csv"), term_table(course))
+    return [marks, report, *write_uploads(course, paper.name, rows, roster), term]

@@ -1,9 +1,9 @@
 """The figures that recur in the book. A function draws on `ax`, or on a new figure without it."""
 
 from invlib.plot.fits import ellipse, fit, matrix, residuals
-from invlib.plot.resistivity import pseudosection, resistivity_section
 from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.posteriors import corner, trace
+from invlib.plot.resistivity import pseudosection, resistivity_section
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
@@ -15,8 +15,8 @@ __all__ = [
     "fit",
     "layers",
     "matrix",
-    "pseudosection",
     "misfit_map",
+    "pseudosection",
     "residuals",
     "resistivity_section",
     "slider",

@@ -4,7 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-__all__ = ["decimal_marks", "is_gap", "is_number", "name_keys", "parse_number", "split_unit"]
+__all__ = [
+    "decimal_marks",
+    "is_gap",
+    "is_number",
+    "name_keys",
+    "names_known",
+    "parse_number",
+    "split_unit",
+]
 
 _GAPS = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
 _ASCII = str.maketrans("−–０１２３４５６７８９．－", "--0123456789.-")
@@ -86,3 +94,8 @@ def name_keys(name: str) -> tuple[str, str]:
         for text in (name, split_unit(name)[0])
     )
     return whole, bare
+
+
+def names_known(cells: list[str], expected: set[str]) -> int:
+    """How many of the cells are expected names."""
+    return sum(not expected.isdisjoint(name_keys(cell)) for cell in cells)

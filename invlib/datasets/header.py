@@ -4,15 +4,10 @@ import re
 from collections import Counter
 
 from invlib.core.errors import InputError
-from invlib.datasets.cells import is_gap, is_number, name_keys
+from invlib.datasets.cells import is_gap, is_number, names_known
 from invlib.datasets.rows import SPACES, Row
 
-__all__ = ["find_header", "names_known"]
-
-
-def names_known(cells: list[str], expected: set[str]) -> int:
-    """How many of the cells are expected names."""
-    return sum(not expected.isdisjoint(name_keys(cell)) for cell in cells)
+__all__ = ["find_header"]
 
 
 def find_header(
@@ -83,7 +78,8 @@ def _numeric_columns(body: list[list[str]]) -> tuple[bool, ...]:
     last = patterns[-5:]
     if sum(map(any, last)) < min(2, len(last) / 2) and sum(last[-1]) < 2:
         return ()
-    return Counter(filter(any, reversed(patterns))).most_common(1)[0][0]
+    counts = Counter(reversed(patterns))
+    return max(counts, key=lambda pattern: counts[pattern] * sum(pattern))
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from invlib.core.errors import InputError
-from invlib.datasets.cells import is_gap, is_number, name_keys
+from invlib.datasets.cells import is_gap, is_number, name_keys, names_known
 from invlib.datasets.text import MAX_BYTES
 
 __all__ = ["MAX_COLUMNS", "MAX_ROWS", "Row", "split_line", "text_rows", "workbook_rows"]
@@ -84,15 +84,20 @@ def _opens_quote(line: str, separator: str) -> bool:
 def _find_separator(lines: list[str], expected: set[str]) -> str:
     """The separator that gives the most rows of numbers, or else the most rows of one width."""
     sample = list(islice((line for line in lines if line.strip() and not _is_comment(line)), 300))
-    numeric, regular = {}, {}
+    numeric, regular, named = {}, {}, []
     for separator in ("\t", ";", "|", ",", SPACES):
         rows = [row for line in sample if len(row := split_line(line[:20_000], separator)) > 1]
         widths = Counter(len(row) for row in rows if _all_numbers(row))
         numeric[separator] = max(widths.values(), default=0)
         regular[separator] = max(Counter(map(len, rows)).values(), default=0)
+        if separator != SPACES and any(names_known(row, expected) > 1 for row in rows[:100]):
+            named.append(separator)
     best = max(numeric, key=lambda separator: numeric[separator])
-    if numeric[best] >= min(3, len(sample) / 2):
+    ends_so = sample and _all_numbers(split_line(sample[-1], best))
+    if numeric[best] >= min(3, len(sample) / 2) or ends_so:
         return best
+    if named:
+        return named[0]
     # Names hold spaces, so spaces separate only where nothing else does.
     spaced = regular.pop(SPACES)
     best = max(regular, key=lambda separator: regular[separator])

@@ -8,8 +8,15 @@ import numpy as np
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
-from invlib.datasets.cells import decimal_marks, is_gap, name_keys, parse_number, split_unit
-from invlib.datasets.header import find_header, names_known
+from invlib.datasets.cells import (
+    decimal_marks,
+    is_gap,
+    name_keys,
+    names_known,
+    parse_number,
+    split_unit,
+)
+from invlib.datasets.header import find_header
 from invlib.datasets.rows import SPACES, Row, text_rows, workbook_rows
 from invlib.datasets.text import FilePath, decode_lines, read_bytes
 

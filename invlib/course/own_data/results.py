@@ -1,0 +1,108 @@
+"""What an analysis produces, and how it reaches the screen and a folder without replacing work."""
+
+import argparse
+import csv
+import itertools
+import textwrap
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+from invlib.core.errors import InputError, InversionWarning
+from invlib.plot.style import use_style
+
+__all__ = ["Results", "produce", "text_table"]
+
+Columns = Mapping[str, Any]
+FILES = ("report.txt", "figure.png", "model.csv", "smooth.csv", "data.csv")
+
+
+@dataclass(frozen=True)
+class Results:
+    """Paragraphs of a report, a figure, and tables of numbers by the name of their file."""
+
+    report: list[str]
+    figure: Figure
+    tables: Mapping[str, Columns]
+
+
+def produce(
+    analyse: Callable[[argparse.Namespace], Results], arguments: argparse.Namespace, kind: str
+) -> int:
+    """Run an analysis, print its report with any warnings, and write its files."""
+    folder = _choose_folder(arguments, kind)
+    plt.switch_backend("agg")
+    with plt.rc_context():
+        use_style()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InversionWarning)
+            results = analyse(arguments)
+        said = " ".join(results.report)
+        alerts = dict.fromkeys(str(w.message) for w in caught if w.category is InversionWarning)
+        paragraphs = results.report + [f"Warning: {text}" for text in alerts if text not in said]
+        report = "\n\n".join(_laid_out(paragraph) for paragraph in paragraphs if paragraph)
+        print(report)
+        try:
+            names = _write(folder, report, results, arguments.overwrite)
+        except OSError as error:
+            raise InputError(
+                f"{error.filename or folder} cannot be written ({error.strerror}). Close it in "
+                "other programs, or choose another folder with --out."
+            ) from None
+        finally:
+            plt.close(results.figure)
+    print(f"\nWrote {', '.join(names)} in {folder}")
+    return 0
+
+
+def text_table(columns: Columns) -> str:
+    """Columns of text, aligned under their names."""
+    widths = [max(map(len, [name, *cells])) for name, cells in columns.items()]
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    return "\n".join("  " + "  ".join(map(str.rjust, row, widths)) for row in rows)
+
+
+def _choose_folder(arguments: argparse.Namespace, kind: str) -> Path:
+    folder: Path = arguments.out or Path(f"{arguments.file.stem}-{kind}")
+    if arguments.out is None and not arguments.overwrite:
+        later = (Path(f"{folder}-{number}") for number in itertools.count(2))
+        return next(each for each in itertools.chain([folder], later) if not each.exists())
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder with --out.")
+    for path in (folder / name for name in FILES):
+        if path.exists() and arguments.file.exists() and path.samefile(arguments.file):
+            raise InputError(f"The results would replace {path}. Name another folder with --out.")
+        if path.exists() and not arguments.overwrite:
+            raise InputError(
+                f"{path} exists. Name another folder with --out, or add --overwrite to replace it."
+            )
+    return folder
+
+
+def _laid_out(paragraph: str) -> str:
+    # A file's name or header must not send commands to the terminal.
+    text = "".join(c if c.isprintable() or c == "\n" else " " for c in paragraph)
+    return text if "\n" in text else textwrap.fill(text, 88, break_on_hyphens=False)
+
+
+def _write(folder: Path, report: str, results: Results, overwrite: bool) -> list[str]:
+    mode = "w" if overwrite else "x"
+    folder.mkdir(parents=True, exist_ok=True)
+    with open(folder / "report.txt", mode, encoding="utf-8") as file:
+        file.write(report + "\n")
+    with open(folder / "figure.png", mode + "b") as picture, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a label in an alphabet that the font lacks
+        results.figure.savefig(picture, format="png", dpi=200)
+    for name, columns in results.tables.items():
+        with open(folder / name, mode, encoding="utf-8", newline="") as file:
+            rows = np.column_stack(list(columns.values()))
+            writer = csv.writer(file)
+            writer.writerow(columns)
+            writer.writerows(["" if np.isnan(x) else f"{x:.15g}" for x in row] for row in rows)
+    return ["report.txt", "figure.png", *results.tables]

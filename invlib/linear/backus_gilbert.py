@@ -20,12 +20,18 @@ from invlib.linear.system import System
 __all__ = ["backus_gilbert", "spread"]
 
 
+def as_edges(edges: ArrayLike, size: int) -> Vector:
+    """Check the boundaries of `size` cells along a profile."""
+    edges = as_vector("edges", edges, size + 1, "boundary of a cell, both ends included")
+    rising = np.diff(edges, prepend=-np.inf) > 0
+    require("edges", edges, rising, "each edge must lie beyond the one before")
+    return edges
+
+
 def _spread_weights(edges: ArrayLike, size: int) -> Matrix:
     """Row k holds the w for which ``w @ R[k]**2`` is the spread about the middle of cell k."""
-    edges = as_vector("edges", edges, size + 1, "boundary of a cell, both ends included")
+    edges = as_edges(edges, size)
     widths = np.diff(edges)
-    rising = np.concatenate([[True], widths > 0])
-    require("edges", edges, rising, "each edge must lie beyond the one before")
     middles = edges[:-1] + widths / 2
     return 12 * (middles - middles[:, None]) ** 2 / widths + widths
 

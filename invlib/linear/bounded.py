@@ -129,7 +129,7 @@ class Box:
 
         def objective(x: Vector) -> tuple[float, Vector]:
             residual = forward(x) - left / length
-            return residual @ residual / 2, back(residual)
+            return float(residual @ residual) / 2, back(residual)
 
         ends = np.column_stack([self.lower - start, self.upper - start]) / scale[:, None]
         limit = settings.limit(start.size)

@@ -1,6 +1,7 @@
 """Equations that must hold exactly: which of them are independent, and whether they agree."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -56,7 +57,8 @@ class Substitution:
             F, h, "No model meets the constraints F m = h", "Correct or remove one of these rows."
         )
         # The data's scales serve best, unless they make two constraints look like one.
-        for units in (_units(lengths, F), balancing_units(F), np.ones(lengths.size)):
+        for scales in (partial(_units, lengths), balancing_units):
+            units = scales(F)
             sizes = row_sizes(F / units)
             L, U, order, given = eliminate(F[rows] / units / sizes[rows, None])
             if order.size == rows.size:

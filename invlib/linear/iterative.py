@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, lsmr
 
 from invlib.core.arrays import Seed, Vector
@@ -165,10 +166,23 @@ class Stack:
             return np.maximum(lengths, 100 * typical)
         return np.where(lengths > 0, lengths, 1.0)
 
+    def _assembled(self, damping: float) -> sparse.csr_array | None:
+        """The stack as a fresh sparse matrix, whose products are faster, if it can be one."""
+        G, noise = self.system.G, self.system.noise
+        D = sparse.eye_array(G.shape[1], format="csr") if self.D is None else self.D
+        if noise.correlated or not sparse.issparse(G) or isinstance(D, LinearOperator):
+            return None
+        matrix = sparse.vstack([G, sparse.csr_array(damping * D)], "csr") if damping else G.copy()
+        matrix.data[: G.nnz] /= np.repeat(noise.sigma, np.diff(G.indptr))
+        return matrix
+
     def products(
         self, damping: float, scale: Vector
     ) -> tuple[Callable[[Vector], Vector], Callable[[Vector], Vector]]:
         """The products with the stack, its columns times `scale`, and with its transpose."""
+        if (matrix := self._assembled(damping)) is not None:
+            matrix.data *= scale[matrix.indices]
+            return matrix.dot, matrix.T.dot
         A, N = self.system.operator, self.system.d.size
         if not damping:
             return lambda x: A.matvec(x * scale), lambda y: A.rmatvec(y) * scale

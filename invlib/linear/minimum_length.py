@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator, cg
 
 from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed, Vector
@@ -87,17 +88,20 @@ def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Soluti
         shortest = iterate(A.matvec, A.rmatvec, b, system.size, settings)
         if D is None:
             return shortest
-        # Damp lightly, and add what is left unfitted to the data until nothing is left.
-        reachable = wanted = A @ shortest.x
-        steps = shortest.iterations
-        for _ in range(50):
-            run = stack.solve(wanted, 0.01 * stack.balance, settings)
-            left, steps = reachable - A @ run.x, steps + run.iterations
-            fits = np.linalg.norm(left) <= 100 * settings.tolerance * np.linalg.norm(b)
-            if fits or not run.converged:
-                break
-            wanted = wanted + left
-        return Run(run.x, bool(fits and run.converged and shortest.converged), steps)
+        # A damped fit has the least roughness for what it predicts. So find, by conjugate
+        # gradients, the data whose damped fit predicts exactly what is wanted.
+        runs, wanted = [shortest], A @ shortest.x
+        tight = replace(settings, tolerance=settings.tolerance / 1000)
+
+        def predict(data: Vector) -> Vector:
+            runs.append(stack.solve(data, 0.01 * stack.balance, tight))
+            return A @ runs[-1].x
+
+        hat = LinearOperator((b.size, b.size), predict, dtype=float)
+        predicted = predict(cg(hat, wanted, rtol=settings.tolerance, maxiter=100)[0])
+        fits = np.linalg.norm(predicted - wanted) <= 1000 * settings.tolerance * np.linalg.norm(b)
+        converged = fits and all(run.converged for run in runs)
+        return Run(runs[-1].x, bool(converged), sum(run.iterations for run in runs))
 
     Regularised(stack, reference, None, settings).require_determined(stack.balance)
     b = system.unexplained(reference)

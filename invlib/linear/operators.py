@@ -34,6 +34,11 @@ def as_operator(name: str, value: Operator, columns: int | None = None) -> Opera
     if not sparse.issparse(value):
         return aslinearoperator(value)
     matrix = sparse.csr_array(value, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    if max(matrix.nnz, *matrix.shape) < 2**31:  # short indices make every product faster
+        matrix.indices, matrix.indptr = (
+            i.astype(np.int32) for i in (matrix.indices, matrix.indptr)
+        )
     if not np.isfinite(matrix.data).all():
         entries = matrix.tocoo()
         k = np.flatnonzero(~np.isfinite(entries.data))[0]
@@ -64,7 +69,7 @@ def lengths_of(A: Operator, row_scale: Vector | None = None) -> Vector:
     """The length of each column of A, its rows scaled first; a rough estimate for an operator."""
     scale = np.ones(A.shape[0]) if row_scale is None else row_scale
     if not isinstance(A, LinearOperator):
-        return np.sqrt((A * A).T @ scale**2)
+        return np.sqrt((A**2).T @ scale**2)
     rng = np.random.default_rng(0)
     return np.sqrt(np.mean([(A.T @ rng.normal(0, scale)) ** 2 for _ in range(12)], axis=0))
 

@@ -1,6 +1,6 @@
 """One damping at a time, for problems that no single factorisation serves: large or bounded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Vector
 from invlib.core.solution import Solution
 from invlib.linear.bounded import Box
-from invlib.linear.full_rank import FREE_ADVICE
+from invlib.linear.full_rank import FREE_ADVICE, solve_full_rank
 from invlib.linear.iterative import Run, Settings, Stack, find_free
 from invlib.linear.probing import ProbedAppraisal
 from invlib.linear.spectrum import undetermined, unseen_by_both
@@ -37,18 +37,27 @@ class Regularised:
         effort = 1 if self.box is None else 0.2
         return self.settings.iterates(self.system.G, self.stack.D, effort=effort)
 
+    @property
+    def _can_factorise(self) -> bool:
+        """Whether a factorisation may take over from an iteration that stalls."""
+        settings = self.settings
+        free_to_choose = settings.solver == "auto" and settings.max_iterations is None
+        effort = 100 if self.box is None else 2
+        return free_to_choose and not settings.iterates(self.system.G, self.stack.D, effort=effort)
+
     def run(self, damping: float) -> Run:
         """The model at this damping."""
         system, stack = self.system, self.stack
-        if self.box is None:
+        if self.box is None and self.iterates:
             run = stack.solve(system.unexplained(self.reference), damping, self.settings)
             return Run(self.reference + run.x, run.converged, run.iterations)
-        if self.iterates:
+        if self.box is not None and self.iterates:
             return self.box.iterate(stack, damping, self.reference, self.settings)
         b = system.data
         if damping:
             b = np.concatenate([b, damping * stack.roughen(self.reference)])
-        return self.box.solve(stacked(system, stack.D, damping), b)
+        A = stacked(system, stack.D, damping)
+        return Run(solve_full_rank(A, b)[0], True, 0) if self.box is None else self.box.solve(A, b)
 
     def appraisal(self, damping: float, model: Vector, settings: Settings) -> Appraisal:
         """The appraisal of the model at this damping."""
@@ -76,6 +85,9 @@ class Regularised:
         if self.iterates:
             self.require_determined(strength)
         run = self.run(strength)
+        if self.iterates and not run.converged and self._can_factorise:
+            direct = replace(self, settings=replace(self.settings, solver="direct"))
+            return direct.solution(method, damping, notes)
         report = run.report() if self.iterates or not run.converged else {}
         if self.box is not None:
             method += " within bounds"

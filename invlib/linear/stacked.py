@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import pinv
 
 from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
@@ -58,8 +59,8 @@ class StackedAppraisal(Appraisal):
         except RankDeficientError as error:
             assert error.null_space is not None
             units = column_lengths(self._stack)
-            inverse = np.linalg.pinv(self._stack / units, rtol=None) / units[:, None]
-            return inverse[:, : len(self.kernel)], error.null_space.any(axis=1)
+            inverse = pinv(self._stack / units) / units[:, None]
+            return inverse[:, : len(self.kernel)], np.abs(error.null_space).sum(axis=1) > 0
 
     @cached_property
     def covariance(self) -> Matrix:

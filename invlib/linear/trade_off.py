@@ -141,6 +141,7 @@ class TradeOff:
         target = rules.target_for(damping, target, self._system)
         if isinstance(damping, str):
             value, notes = rules.choose(self, damping, target)
+            notes += self._doubt(value)
         else:
             value, notes = rules.as_damping(damping), ()
         if not value and self._coefficients.size < self._system.size:
@@ -149,6 +150,15 @@ class TradeOff:
         return self._system.solution(
             self.model(value), "Damped least squares", appraisal, damping=value, notes=notes
         )
+
+    def _doubt(self, damping: float) -> tuple[str, ...]:
+        """A remark if far more damping fits as well, within the scatter of chi-squared."""
+        here, more = self.chi2([damping, 10 * damping])
+        variance = 1.0 if self._system.noise.given else more / self.dof(10 * damping)
+        scatter = variance * np.sqrt(2 * self._system.d.size)
+        if more - here < 2 * scatter and self.length(damping) > 2.5 * self.length(10 * damping):
+            return ("This model may be mostly noise: ten times the damping fits nearly as well.",)
+        return ()
 
     def __repr__(self) -> str:
         return f"<TradeOff for dampings of about {self.dampings[0]:.3g} to {self.dampings[-1]:.3g}>"

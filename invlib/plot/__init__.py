@@ -1,5 +1,6 @@
 """The figures that recur in the book. A function draws on `ax`, or on a new figure without it."""
 
+from invlib.plot.appraisal import averaging_kernels, picard, trade_off
 from invlib.plot.fits import ellipse, fit, matrix, residuals
 from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.posteriors import corner, trace
@@ -9,6 +10,7 @@ from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
 
 __all__ = [
+    "averaging_kernels",
     "convergence",
     "corner",
     "ellipse",
@@ -16,6 +18,7 @@ __all__ = [
     "layers",
     "matrix",
     "misfit_map",
+    "picard",
     "pseudosection",
     "residuals",
     "resistivity_section",
@@ -23,5 +26,6 @@ __all__ = [
     "sounding_curve",
     "sounding_fit",
     "trace",
+    "trade_off",
     "use_style",
 ]

@@ -158,3 +158,10 @@ def test_no_damping_is_no_way_round_a_null_space():
 def test_bad_arguments(damping, more, message):
     with pytest.raises(InputError, match=message):
         damped_least_squares(G, D, damping, **more)
+
+
+def test_a_rule_that_chases_noise_says_so():
+    chased = damped_least_squares(G, D, "discrepancy", sigma=SIGMA, target=40)
+    sound = damped_least_squares(G, D, "discrepancy", sigma=SIGMA, target=65)
+    assert np.abs(chased.model).max() > 10 and "mostly noise" in repr(chased)
+    assert "mostly noise" not in repr(sound)

@@ -6,6 +6,7 @@ from scipy.sparse.linalg import LinearOperator
 
 import invlib
 from invlib.linear import probing
+from invlib.linear.iterative import Settings
 
 RNG = np.random.default_rng(0)
 G = sparse.random_array((90, 64), density=0.1, rng=RNG) + sparse.eye_array(90, 64) / 10
@@ -66,3 +67,10 @@ def test_a_few_singular_values_of_a_large_kernel():
     fit = invlib.truncated_svd(sparse.diags_array(s), s, 3, sigma=1)
     assert_allclose([fit.model, fit.resolution_diagonal], [np.arange(3000) < 3] * 2, atol=1e-10)
     assert_allclose(fit.std[:3], [1, 2, 4])
+
+
+def test_a_factorisation_takes_over_from_a_stalled_iteration(monkeypatch):
+    monkeypatch.setattr(Settings, "limit", lambda self, size: 3)
+    kernel = sparse.diags_array(np.geomspace(1, 1e-3, 700))
+    fit = invlib.damped_least_squares(kernel, kernel.diagonal(), 0.01)
+    assert_allclose(fit.model, invlib.filter_factors(kernel.diagonal(), 0.01))

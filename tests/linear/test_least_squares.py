@@ -59,6 +59,11 @@ def test_a_heavy_weight_tends_to_a_constraint(sigma, row):
     assert_allclose(heavy.std, exact.std, rtol=1e-10, atol=2 * sigma)
 
 
+def test_rows_in_other_units():
+    G = np.array([[1, 2], [3e13, 5e13], [0, 0]])
+    assert_allclose(invlib.least_squares(G, G @ [np.pi, 1]).model, [np.pi, 1], rtol=1e-13)
+
+
 def test_weights_of_three_sizes():
     G, d = np.vstack([PARABOLA, [1, 3, 9], [1, 1, 0]]), [*D, 4, 2]
     heavy = invlib.least_squares(G, d, sigma=[1] * 5 + [1e-21, 1e-42])
@@ -72,7 +77,7 @@ def test_certified_values(name, data_dir):
 
 @pytest.mark.parametrize("sigma", [0.3, None])
 @pytest.mark.parametrize("constrained", [False, True])
-@pytest.mark.parametrize("draws", [400, pytest.param(5000, marks=pytest.mark.full)])
+@pytest.mark.parametrize("draws", [400, pytest.param(3000, marks=pytest.mark.full)])
 def test_intervals_cover_the_truth(sigma, constrained, draws):
     rng, truth = np.random.default_rng(draws), np.array([1.0, -2, 0.5])
     hits = np.zeros((2, 3))

@@ -1,0 +1,133 @@
+"""Grade the same synthetic class with nbgrader and with invlib; then a small and a large class.
+
+python -m benchmarks.grading [--compared 50] [--small 200] [--large 2000]
+
+A count of 0 leaves that part out. With the defaults it takes about ten minutes on two cores.
+"""
+
+import argparse
+import compileall
+import csv
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+import invlib
+from invlib.course.files import write
+from invlib.course.folder.gradebook import Gradebook
+from invlib.course.grading.pool import cores
+from tools.example_class import honest_class
+
+
+@dataclass
+class Cost:
+    """Seconds on the clock; and peak bytes of the first process, and of all of them together."""
+
+    seconds: float = 0
+    own: int = 0
+    total: int = 0
+
+
+def run(folder, *words, watch=False):
+    began, cost = time.perf_counter(), Cost()
+    with tempfile.TemporaryFile() as log:
+        command = [sys.executable, "-m", *map(str, words)]
+        process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
+        while watch and process.poll() is None:
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                cost.own = max(cost.own, process.memory_info().rss)
+                cost.total = max(cost.total, sum(it.memory_info().rss for it in family))
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.5)
+        if process.wait():
+            log.seek(0)
+            raise subprocess.SubprocessError(log.read().decode()[-3000:])
+    cost.seconds = time.perf_counter() - began
+    return cost
+
+
+def with_invlib(folder, students, *options, watch=False):
+    run(folder.parent, "invlib", "new", folder / "course", "parabola")
+    for student, (content, _) in students.items():
+        write(folder / "download" / f"{student}.ipynb", content)
+    course = folder / "course"
+    cost = run(course, "invlib", "grade", "parabola", "../download", *options, watch=watch)
+    with (course / "grades" / "parabola.csv").open(encoding="utf-8") as file:
+        marks = {row["student_id"]: float(row["auto_score"]) for row in csv.DictReader(file)}
+    assert marks == {student: expected for student, (_, expected) in students.items()}
+    return cost
+
+
+def task_marks(course):
+    with closing(Gradebook(course, "parabola")) as gradebook:
+        entries = gradebook.entries()
+    return {
+        (student, cell): mark.auto
+        for student, entry in entries.items()
+        for cell, mark in entry.marks.items()
+    }
+
+
+def compare(scratch, count):
+    students, stock = honest_class(count), scratch / "stock"
+    run(scratch, "invlib", "new", stock, "parabola")
+    for student, (content, _) in students.items():
+        write(stock / "submitted" / student / "parabola" / "parabola.ipynb", content)
+    theirs = sum(
+        run(stock, "nbgrader", step, "parabola").seconds
+        for step in ("autograde", "generate_feedback")
+    )
+    print(f"| {count} submissions of parabola | Seconds | Times as fast | Equal marks |")
+    print("|---|---|---|---|")
+    print(f"| nbgrader autograde and generate_feedback | {theirs:.1f} | 1 | |")
+    for jobs in sorted({cores(), 1}, reverse=True):
+        folder = scratch / f"ours-{jobs}"
+        ours = with_invlib(folder, students, "--jobs", jobs).seconds
+        equal = "yes" if task_marks(folder / "course") == task_marks(stock) else "NO"
+        print(f"| invlib grade --jobs {jobs} | {ours:.1f} | {theirs / ours:.1f} | {equal} |")
+    print(flush=True)
+
+
+def scale(scratch, counts):
+    print(
+        "| Submissions | Seconds | Ratio | Again, unchanged (s) | Grader (MB) | With workers (MB) |"
+    )
+    print("|---|---|---|---|---|---|")
+    first = None
+    for count in counts:
+        folder = scratch / f"class-{count}"
+        cost = with_invlib(folder, honest_class(count), watch=True)
+        again = run(folder / "course", "invlib", "grade", "parabola", "../download").seconds
+        first = first or cost.seconds
+        print(
+            f"| {count} | {cost.seconds:.1f} | {cost.seconds / first:.1f} | {again:.1f} "
+            f"| {cost.own / 1e6:.0f} | {cost.total / 1e6:.0f} |",
+            flush=True,
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__)
+    for option, count in {"--compared": 50, "--small": 200, "--large": 2000}.items():
+        parser.add_argument(option, type=int, default=count)
+    given = parser.parse_args()
+    # Without bytecode every kernel that nbgrader starts would compile its imports again.
+    for folder in (sysconfig.get_path("purelib"), invlib.__path__[0]):
+        compileall.compile_dir(folder, quiet=2)
+    with tempfile.TemporaryDirectory() as scratch:
+        if given.compared:
+            compare(Path(scratch), given.compared)
+        if given.small and given.large:
+            scale(Path(scratch), (given.small, given.large))
+
+
+if __name__ == "__main__":
+    main()

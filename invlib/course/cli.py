@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import invlib
-from invlib.course import content
+from invlib.course import content, own_data
 
 __all__ = ["main"]
 
@@ -26,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     _add_student_commands(commands)
     _add_instructor_commands(commands)
+    own_data.add_commands(commands)
     given = parser.parse_args(arguments)
     if "run" not in given:
         parser.print_help()

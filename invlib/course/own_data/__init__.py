@@ -47,6 +47,11 @@ def add_commands(subparsers: Any) -> None:
     )
     ert.add_argument("--depth", type=float, metavar="METRES", help="how deep the cells reach")
     ert.add_argument("--width", type=float, metavar="METRES", help="how wide they are")
+    ert.add_argument(
+        "--drop-outliers",
+        action="store_true",
+        help="invert again without the readings whose misfit stands out",
+    )
     ground = ert.add_mutually_exclusive_group()
     ground.add_argument(
         "--surface",

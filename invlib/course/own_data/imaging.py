@@ -13,9 +13,9 @@ from invlib import plot
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.course.own_data.results import Results, text_table
-from invlib.course.own_data.verdicts import outliers
+from invlib.course.own_data.verdicts import outliers, stand_out
 from invlib.datasets import read_ert
-from invlib.earth.resistivity import Image, Survey, invert, make_grid
+from invlib.earth.resistivity import Grid, Image, Survey, invert, make_grid
 
 __all__ = ["analyse"]
 
@@ -33,13 +33,12 @@ def analyse(arguments: argparse.Namespace) -> Results:
     print(
         f"Inverting {len(survey)} readings for {grid.size} cells ...", file=sys.stderr, flush=True
     )
-    run = partial(invert, survey, grid, error=error, vertical=arguments.vertical)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*target was missed", InversionWarning)
-        image = run(max_iterations=7)
-        if missed := image.chi2 > 1.1 * len(survey):
-            # Chasing a target out of reach leaves a needlessly rough model.
-            image = run(target=1.3 * image.chi2, max_iterations=7)
+    image, missed = _invert(survey, grid, error, arguments.vertical)
+    wild = stand_out(image.residual / image.sigma)
+    if arguments.drop_outliers and wild.any():
+        notes.append(f"{wild.sum()} reading(s) stood out in a first inversion, and are left out.")
+        survey, error = survey.select(~wild), error[~wild]
+        image, missed = _invert(survey, grid, error, arguments.vertical)
 
     doubt = image.depth_of_investigation()
     abmn = survey.abmn + 1
@@ -51,9 +50,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
         f"assumptions, decide the model (a depth-of-investigation index below {DOUBT}). The figure "
         "fades the others. A resolution of 0.1 means that a cell is an average over about ten.",
         _verdict(image, missed),
-        outliers(
-            image.residual / image.sigma, lambda i: "A B M N = " + " ".join(map(str, abmn[i]))
-        ),
+        outliers(image.residual / image.sigma, lambda i: "ABMN " + ",".join(map(str, abmn[i]))),
     ]
     *plan, depth = (centre.ravel() for centre in grid.centres)
     tables = {
@@ -75,6 +72,18 @@ def analyse(arguments: argparse.Namespace) -> Results:
         },
     }
     return Results(report, _figure(image, doubt), tables)
+
+
+def _invert(survey: Survey, grid: Grid, error: Vector, vertical: float) -> tuple[Image, bool]:
+    """The image, and whether it misses the errors."""
+    run = partial(invert, survey, grid, error=error, vertical=vertical, max_iterations=12)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*target was missed", InversionWarning)
+        image = run()
+        if image.chi2 <= 1.1 * len(survey):
+            return image, False
+        # Chasing a target out of reach leaves a needlessly rough model.
+        return run(target=1.3 * image.chi2), True
 
 
 def _read(arguments: argparse.Namespace) -> tuple[Survey, list[str]]:
@@ -128,7 +137,8 @@ def _verdict(image: Image, missed: bool) -> str:
         return (
             f"The model does NOT fit within the errors: {figures}. No model was found that does, "
             "so this is a smooth one that comes close to the best fit found. The errors may be "
-            "larger than stated (see --error), some readings bad, or the ground not as modelled."
+            "larger than stated (see --error), some readings bad (see --drop-outliers), or the "
+            "ground not as modelled."
         )
     if np.ptp(np.log(image.model)) < 1e-3:
         return f"Uniform ground fits within the errors: {figures}. The data ask for no structure."

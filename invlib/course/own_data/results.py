@@ -88,7 +88,9 @@ def _choose_folder(arguments: argparse.Namespace, kind: str) -> Path:
 def _laid_out(paragraph: str) -> str:
     # A file's name or header must not send commands to the terminal.
     text = "".join(c if c.isprintable() or c == "\n" else " " for c in paragraph)
-    return text if "\n" in text else textwrap.fill(text, 88, break_on_hyphens=False)
+    if "\n" in text:
+        return text
+    return textwrap.fill(text.replace(" %", "\0%"), 88, break_on_hyphens=False).replace("\0", " ")
 
 
 def _write(folder: Path, report: str, results: Results, overwrite: bool) -> list[str]:

@@ -15,6 +15,11 @@ from invlib.earth.sounding import SoundingFit, invert_layers, invert_smooth
 
 __all__ = ["analyse"]
 
+UNSETTLED = (
+    "The search did NOT converge: the layers were still changing when it stopped, which happens "
+    "when the readings cannot fix them all. Try fewer --layers."
+)
+
 
 def analyse(arguments: argparse.Namespace) -> Results:
     """Invert the sounding that the arguments name."""
@@ -24,8 +29,8 @@ def analyse(arguments: argparse.Namespace) -> Results:
         need = "--shift is weighed against them" if arguments.shift else "it has too few readings"
         raise InputError(f"{arguments.file.name} gives no errors, and {need}. Add --error 3, say.")
     noise = {"error": arguments.error, "shift": arguments.shift}
-    layered = invert_layers(data, arguments.layers, **noise)
-    with warnings.catch_warnings(action="ignore", category=InversionWarning):
+    with warnings.catch_warnings(action="ignore", category=InversionWarning):  # told below
+        layered = invert_layers(data, arguments.layers, **noise)
         smooth = invert_smooth(data, **noise)
         if missed := smooth.chi2 > 1.05 * data.ab2.size:
             smooth = invert_smooth(data, **noise, target=1.2 * smooth.chi2)
@@ -42,6 +47,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
         "resistivity (ohm m)": list(map(_three_digits, layered.resistivity)),
         "factor ": list(map(_factor, factors[:L])),
     }
+    notes = [note for note in layered.notes if not note.startswith("Chi-squared")]
     report = [
         f"{arguments.file.name}: {data.ab2.size} readings, AB/2 from {data.ab2.min():g} to "
         f"{data.ab2.max():g} m. Their errors are {source}.",
@@ -53,12 +59,10 @@ def analyse(arguments: argparse.Namespace) -> Results:
             (layered.residual - np.log(layered.shifts)) / layered.sigma,
             lambda i: f"AB/2 = {data.ab2[i]:g} m",
         ),
-        *(note.replace("with shift", "with --error 3 --shift 20") for note in layered.notes),
+        "" if layered.converged else UNSETTLED,
+        *(note.replace("with shift", "with --error 3 --shift 20") for note in notes),
         f"The smooth model misses them by {100 * smooth.rms:.2g} %. "
-        + (
-            "It cannot reach the errors, and was fitted a little less well than it can be. "
-            * missed
-        )
+        + ("No smooth model fits within the errors. " * missed)
         + "Believe what both models show.",
     ]
     tables = {

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from invlib.core.arrays import Vector
 
-__all__ = ["misfit_verdict", "outliers", "rounded"]
+__all__ = ["misfit_verdict", "outliers", "rounded", "stand_out"]
 
 
 def misfit_verdict(chi2: float, dof: float, advice: str) -> str:
@@ -19,8 +20,8 @@ def misfit_verdict(chi2: float, dof: float, advice: str) -> str:
     figures = f"chi-squared is {chi2:.4g} for {dof:.4g} degrees of freedom"
     if chance < 0.005:
         return (
-            f"The model does NOT fit within the errors: {figures}. The misfits are {ratio:.2g} "
-            f"times what the errors allow, so the errors of the model are too small. {advice}"
+            f"The model does NOT fit within the errors: {figures}. The misfits are {ratio:.1f} "
+            f"times what the errors allow, so the errors shown above are too small. {advice}"
         )
     if chance > 0.995:
         return (
@@ -30,14 +31,19 @@ def misfit_verdict(chi2: float, dof: float, advice: str) -> str:
     return f"The model fits within the errors: {figures}."
 
 
-def outliers(misfit: Vector, name: Callable[[int], str]) -> str:
-    """A sentence on the data whose misfits, in standard deviations, stand out; or nothing."""
+def stand_out(misfit: Vector) -> NDArray[np.bool_]:
+    """Which misfits, in standard deviations, chance would give in under 1 survey of 500."""
     size = np.abs(misfit)
     typical = max(1.0, 1.48 * float(np.median(size)))
-    wild = np.flatnonzero(size > -special.ndtri(0.001 / size.size) * typical)
+    return size > -special.ndtri(0.001 / size.size) * typical
+
+
+def outliers(misfit: Vector, name: Callable[[int], str]) -> str:
+    """A sentence on the data that `stand_out`; or nothing."""
+    wild = np.flatnonzero(stand_out(misfit))
     if not wild.size:
         return ""
-    worst = wild[np.argsort(-size[wild])][:5]
+    worst = wild[np.argsort(-np.abs(misfit[wild]))][:5]
     listed = "; ".join(f"{name(i)} ({misfit[i]:+.1f} sigma)" for i in worst)
     more = f"; and {wild.size - worst.size} more" if wild.size > worst.size else ""
     return f"These stand out and pull on the model, so check them: {listed}{more}."
@@ -55,6 +61,7 @@ def rounded(value: float, error: float) -> tuple[str, str]:
         return f"{value:.6g}", "0" if error == 0 else "unknown"
     size = max(abs(value), error)
     place = max(math.floor(math.log10(error)) - 1, math.floor(math.log10(size)) - 11)
-    if place >= -7 and size < 1e7:
-        return f"{round(value, -place):.{max(-place, 0)}f}", f"{float(f'{error:.2g}'):g}"
+    if 1e-4 <= size < 1e7:
+        shown = (f"{round(number, -place) + 0.0:.{max(-place, 0)}f}" for number in (value, error))
+        return next(shown), next(shown)
     return f"{value:.{math.floor(math.log10(size)) - place}e}", f"{error:.1e}"

@@ -72,14 +72,18 @@ class Image(Solution):
 
         Near 0 the data decide a cell, and near 1 the reference does; beyond about 0.2 the image
         should not be interpreted. It is the linearised difference between two calls of `invert`
-        with the same `length` and different references, at this image's damping.
+        with the same `length` and different references, at this image's damping. Below the
+        electrodes a cell is given at least the index of the one above it.
         """
         G, assumed = self._appraisal.kernel, _smallness(self.grid, length) ** 2
         D = self.grid.roughening(self.vertical)
         assert self.damping is not None
         curvature = G.T @ G / self.damping**2 + (D.T @ D + assumed).toarray()
         index = linalg.lu_solve(linalg.lu_factor(curvature), assumed.diagonal())
-        return index.reshape(self.grid.shape)
+        index = index.reshape(self.grid.shape)
+        below = self.grid.depth[1:] > self.survey.burial.max()
+        index[..., below] = np.maximum.accumulate(index[..., below], axis=-1)
+        return index
 
 
 def log_problem(forward: Forward, *, error: ArrayLike | None = None) -> Problem:

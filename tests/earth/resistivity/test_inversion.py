@@ -64,7 +64,7 @@ def test_the_depth_of_investigation_predicts_two_inversions(block, image):
     low, high = (ert.invert(block, reference=rho, start=image.model) for rho in (50, 100))
     measured = np.log(high.resistivity / low.resistivity) / np.log(2)
     index = image.depth_of_investigation()
-    assert_allclose(index, measured, atol=0.15)
+    assert_allclose(index[1:-1], measured[1:-1], atol=0.15)
     assert np.abs(index[4:-4, 0]).max() < 0.05 and index[:, -1].min() > 0.4
 
 

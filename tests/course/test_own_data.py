@@ -1,0 +1,204 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from PIL import Image
+
+from invlib.course.cli import main
+from invlib.course.own_data.verdicts import rounded
+from invlib.earth import resistivity as ert
+from invlib.earth import sounding
+
+LINE = "x,y,sigma\n0,0,1\n1,1.01,1\n2,2,1\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command on a file `my.csv` with this content; returns the status and the words."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, content, *options, encoding="utf-8"):
+        Path("my.csv").write_bytes(content.encode(encoding))
+        status = main([*command.split(), "my.csv", *options])
+        return status, " ".join("".join(capsys.readouterr()).split())
+
+    return run
+
+
+@pytest.fixture
+def quick(run, monkeypatch):
+    """The same, but figures are not rendered."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    return run
+
+
+def table(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def unified(survey, readings):
+    electrodes = "\n".join(" ".join(map(str, point)) for point in survey.electrodes)
+    rows = (
+        f"{a} {b} {m} {n} {x}" for (a, b, m, n), x in zip(survey.abmn + 1, readings, strict=True)
+    )
+    return "\n".join([str(len(survey.electrodes)), electrodes, str(len(survey)), *rows])
+
+
+def test_a_line_keeps_the_errors_that_were_given(run):
+    status, said = run("fit", LINE.replace("x,y", r"$\bad{$,深度"))
+    assert status == 0 and "m1 1.00 0.71" in said
+    assert_allclose(table("my-fit/model.csv")["std"][1], 0.5**0.5)
+    assert_allclose(table("my-fit/data.csv")["line"], [2, 3, 4])
+    assert "m1" in Path("my-fit/report.txt").read_text(encoding="utf-8")
+    assert Image.open("my-fit/figure.png").width > 1000
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("Versuch Süd;;\n\nZeit (s);Weg (m);± (m)\n0;0;1\n1;1,01;1\n2;2;1", []),
+        ("0 0 1\n1 1.01 1\n2 2 1", []),
+        ("site,Y,sd x,X,sd y\na,0,9,0,1\nb,1.01,9,1,1\nc,,9,7,1\nd,2,9,2,1", []),
+        ("t,t_err,h,h_err\n0,9,0,1\n1,9,1.01,1\n2,9,2,1", []),
+        ("n,a,b,c\n1,0,0,1\n2,1,1.01,1\n3,2,2,1", ["--x", "A", "--y", "3", "--sigma", "c"]),
+        ("0\t0\n1\t1.01\n2\t2", ["--error", "1,0"]),
+    ],
+)
+def test_files_as_people_save_them_give_the_same_line(quick, content, options):
+    assert quick("fit", content, *options, encoding="cp1252")[0] == 0
+    model = table("my-fit/model.csv")
+    assert_allclose([*model["value"], model["std"][1]], [0.01 / 3, 1, 0.5**0.5])
+
+
+def test_percentages_are_relative_to_y(quick):
+    quick("fit", "x,y,err (%)\n0,10,10\n1,-40,5", "--degree", "0")
+    assert_allclose(table("my-fit/data.csv")["sigma"], [1, 2])
+
+
+def test_a_cubic_in_calendar_years(quick):
+    x = np.arange(2000.0, 2011)
+    quick("fit", "\n".join(f"{t},{(t - 2005) ** 3}" for t in x), "--degree", "3")
+    assert_allclose(table("my-fit/model.csv")["value"], [-(2005**3), 3 * 2005**2, -3 * 2005, 1])
+
+
+def test_the_certified_polynomial_of_degree_ten(quick, data_dir):
+    text = (data_dir / "nist-strd-linear/Filip.dat").read_text()
+    quick("fit", "\n".join(text.splitlines()[60:]), "--degree", "10", "--x", "2", "--y", "1")
+    certified = np.array([line.split()[1:] for line in text.splitlines()[30:41]], dtype=float)
+    model = table("my-fit/model.csv")
+    assert_allclose(np.column_stack([model["value"], model["std"]]), certified, rtol=1e-10)
+
+
+def test_the_verdict_follows_the_fit(quick):
+    x = np.arange(40.0)
+    y = 0.02 * x**2 + np.random.default_rng(1).normal(0, 0.5, 40)
+    y[17] += 9
+
+    def said(y, *options):
+        return quick("fit", "\n".join(f"{a},{b}" for a, b in zip(x, y, strict=True)), *options)[1]
+
+    assert "line 18 (+" in said(y, "--degree", "2", "--error", "0.5")
+    y[17] -= 9
+    line = said(y, "--error", "0.5")
+    assert "does NOT fit" in line and "Try --degree 2" in line
+    assert "The model fits within" in said(y, "--degree", "2", "--error", "0.5")
+    assert "probably too large" in said(y, "--degree", "2", "--error", "5")
+    assert "m3 cannot be told from zero" in said(y, "--degree", "3")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("a,b,c\n1,2,3\n2,3,5\n3,4,4", [], "Choose with --x and --y"),
+        ("day,y\n1 May,2\n2 May,3\n3 May,4", [], "Dates and times must be numbers"),
+        ("x,y\n1,2\n2,3", [], "one more point"),
+        ("x,y\n1,2\n1,3\n1,4", [], "at 1 value(s) of x"),
+        ("x,y,sd\n1,2,1\n2,3,0\n3,4,1", [], "line 3: the standard deviation is 0"),
+        ("x,y (m),sd (mm)\n1,2,1\n2,3,1\n3,4,1", [], "not in the unit of"),
+        ("x,y\n1,2\n2,3..\n3,4\n4,5", [], "line 3: column 2 ('y') holds '3..'"),
+        (LINE, ["--y", "9"], "columns 1 to 3"),
+        (LINE, ["--y", "z"], "no column named 'z'"),
+        (LINE, ["--degree", "-1"], "from 0 to 15"),
+        (LINE, ["--error", "lots"], "--error is 'lots'"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_writes_nothing(run, content, options, message):
+    status, said = run("fit", content, *options)
+    assert status == 1 and message in said
+    assert [path.name for path in Path().iterdir()] == ["my.csv"]
+
+
+def test_nothing_is_replaced_unasked(quick):
+    quick("fit", LINE)
+    (report := Path("my-fit/report.txt")).write_text("my notes")
+    assert quick("fit", LINE)[1].endswith("in my-fit-2")
+    assert "add --overwrite" in quick("fit", LINE, "--out", "my-fit")[1]
+    assert report.read_text() == "my notes"
+    assert main(["fit", "my-fit/data.csv", "--out", "my-fit", "--overwrite"]) == 1
+    assert quick("fit", LINE, "--overwrite")[0] == 0 and "m1" in report.read_text()
+
+
+@given(st.floats(-1e12, 1e12), st.floats(1e-9, 1e9))
+def test_rounding_loses_little_of_the_error(value, error):
+    shown, _ = rounded(value, error)
+    assert abs(float(shown) - value) <= 0.06 * error + 1e-11 * abs(value)
+
+
+def test_a_sounding_gives_its_layers(run):
+    ab2 = np.geomspace(1, 200, 16)
+    rho = sounding.apparent_resistivity([100, 10], [5], ab2, 0.3)
+    rho *= np.exp(np.random.default_rng(0).normal(0, 0.02, 16))
+    rows = "".join(f"{a:.4f};0.3;{r:.3f}\n" for a, r in zip(ab2, rho, strict=True))
+    status, said = run(
+        "invert sounding", "AB/2;MN/2;Rhoa\n" + rows.replace(".", ","), "--error", "2%"
+    )
+    model = table("my-sounding/model.csv")
+    assert status == 0 and "The model fits within" in said
+    assert_allclose([*model["resistivity_ohm_m"], model["thickness_m"][0]], [100, 10, 5], rtol=0.03)
+    assert 0 < model["thickness_relative_std"][0] < 0.03
+    assert table("my-sounding/smooth.csv")["resolution"].sum() > 2
+
+
+@pytest.fixture(scope="module")
+def layered_line():
+    survey = ert.line_survey("wenner", 12, 2.0)
+    return survey, ert.two_layers(survey, [100, 20], 2)
+
+
+def test_a_line_gives_its_section(run, layered_line):
+    survey, readings = layered_line
+    status, said = run("invert ert", unified(survey, [-5, *readings[1:]]))
+    assert status == 0 and "3 % is assumed" in said and "1 reading(s) of zero or less" in said
+    assert "The model fits within" in said
+    model = table("my-ert/model.csv")
+    column = model[model["x_m"] == 11]
+    assert_allclose(column["resistivity_ohm_m"][[0, -1]], [100, 20], rtol=0.3)
+    assert column["doi_index"][0] < 0.2 < column["doi_index"][-1]
+
+
+@pytest.mark.full
+def test_a_line_that_cannot_be_fitted_says_so(quick, layered_line):
+    survey, readings = layered_line
+    twice = ert.Survey(survey.electrodes, np.vstack([survey.abmn, survey.abmn[:1]]))
+    said = quick("invert ert", unified(twice, [*readings, 2 * readings[0]]))[1]
+    assert "does NOT fit" in said and "ABMN 1,4,2,3" in said
+    said = quick("invert ert", unified(twice, [*readings, 2 * readings[0]]), "--drop-outliers")[1]
+    assert "The model fits within" in said and "are left out" in said
+
+
+@pytest.mark.full
+def test_a_survey_in_three_dimensions(run):
+    places = np.indices((4, 2, 1)).reshape(3, -1).T
+    survey = ert.Survey(places, [[0, 6, 2, 4], [1, 7, 3, 5], [0, 1, 2, 3], [2, 3, 6, 7]])
+    assert "Uniform ground fits" in run("invert ert", unified(survey, [40] * 4))[1]
+    assert_allclose(table("my-ert/model.csv")["resistivity_ohm_m"], 40)
+
+
+def test_unusable_surveys_are_refused(run, layered_line):
+    survey, readings = layered_line
+    assert "sign of the voltages" in run("invert ert", unified(survey, -readings))[1]
+    assert "no readings" in run("invert ert", unified(survey, [""] * len(survey)))[1]
+    assert "err/%" in run("invert ert", unified(survey, [f"{x} 3" for x in readings]))[1]

@@ -14,6 +14,7 @@ from invlib.earth.earthquake import Crust, arrival_times, locate
 STATIONS, SIGMA = synthetic_earthquake().stations, 0.1
 VALLEY = np.column_stack([np.linspace(-28, 28, 8), [0.6, -0.9, 0.8, -0.2, -1, 0.7, -0.5, 0.5]])
 INSIDE, BESIDE = ([-10, -10, 5, 0], [10, 10, 15, 0]), ([-10, 8, 5, 0], [10, 12, 15, 0])
+OUTSIDE = ([45, -5, 5, 0], [55, 5, 15, 0])
 
 
 def holds(location, truth):
@@ -41,8 +42,9 @@ if __name__ == "__main__":
     cases = {
         "inside the network": (2000, STATIONS, INSIDE, 6.0, SIGMA),
         "inside, errors estimated from residuals": (1000, STATIONS, INSIDE, 6.0, None),
-        "inside, layered crust": (600, STATIONS, INSIDE, Crust([0, 3, 20], [4.5, 6.0, 6.8]), SIGMA),
-        "beside a crooked line of stations": (500, VALLEY, BESIDE, 6.0, SIGMA),
+        "inside, layered crust": (400, STATIONS, INSIDE, Crust([0, 3, 20], [4.5, 6.0, 6.8]), SIGMA),
+        "beside a crooked line of stations": (300, VALLEY, BESIDE, 6.0, SIGMA),
+        "50 km outside a network 12 km across": (300, STATIONS / 4, OUTSIDE, 6.0, SIGMA),
     }
     print("| Eight P picks | events | 95 % ellipse holds the truth | warned |\n|---|---|---|---|")
     for name, case in cases.items():

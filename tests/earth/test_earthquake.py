@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize
 
-from benchmarks.earthquake import BESIDE, INSIDE, STATIONS, VALLEY, coverage
+from benchmarks.earthquake import BESIDE, INSIDE, OUTSIDE, STATIONS, VALLEY, coverage
 from invlib import InputError, InversionError, InversionWarning, error_ellipse
 from invlib.datasets import calaveras
 from invlib.earth import earthquake
@@ -123,7 +123,7 @@ def test_a_blast_on_a_station_stays_out_of_the_air(velocity, seed):
 def test_a_shallow_event_gets_a_limit_on_its_depth():
     event = locate(arrival_times([3, 2, 0, 0], STATIONS, 6), STATIONS, 6, sigma=0.1)
     limit = float(event.notes[0].split("less than ")[1].split()[0])
-    assert event.depth_profile([0.8 * limit])[0] < 3.84 < event.depth_profile([1.02 * limit])[0]
+    assert event.depth_profile([0.98 * limit])[0] < 3.84 < event.depth_profile([1.02 * limit])[0]
 
 
 def test_an_event_may_lie_above_the_datum_inside_a_mountain():
@@ -164,9 +164,14 @@ def test_a_line_leaves_the_turn_about_it_open(heading, sigma):
 
 
 def test_a_mirror_image_across_a_crooked_line_is_reported():
-    times = arrival_times([2, 10, 9, 0], VALLEY, 6)
+    """Head waves fix the depth, so the two sides of the line are separate minima."""
+    line = np.column_stack(
+        [[-200, -150, -30, -10, 0, 20, 40, 160, 210], np.tile([0, 0.3, -0.3], 3)]
+    )
+    crust = Crust([0, 30], [6, 8])
     with pytest.warns(InversionWarning, match="y = -.* fits nearly as well"):
-        assert "Outside the network" in str(locate(times, VALLEY, 6, sigma=0.1))
+        event = locate(arrival_times([2, 20, 9, 0], line, crust), line, crust, sigma=0.1)
+    assert event.model[1] == pytest.approx(20)
 
 
 def test_picks_at_one_station_locate_nothing():
@@ -202,10 +207,15 @@ def test_the_ellipse_holds_the_truth_95_times_in_100(sigma):
 
 
 @pytest.mark.full
-def test_the_ellipse_fails_beside_a_line_of_stations_but_not_in_silence():
-    held, warned = coverage(200, VALLEY, BESIDE, 6, 0.1)
+def test_the_ellipse_fails_outside_a_small_network_but_not_in_silence():
+    held, warned = coverage(150, STATIONS / 4, OUTSIDE, 6, 0.1)
     assert held < 0.85
     assert warned > 0.5
+
+
+@pytest.mark.full
+def test_the_ellipse_allows_for_depth_even_when_the_fit_ends_at_the_surface():
+    assert coverage(150, VALLEY, BESIDE, 6, 0.1)[0] > 0.9
 
 
 def test_field_events_converge_even_on_a_corner_of_the_misfit(data_dir):

@@ -21,16 +21,18 @@ def doubts(
         limit = special.fdtri(1, max(solution.dof, 1), 0.95)
     remarks, alarms = [], []
     loose, depth_std = _weakest(misfit, m, variance)
-    if m[2] - surface < depth_std:
+    if m[2] - surface < 2 * depth_std:
         depths = np.r_[m[2], m[2] + width * np.geomspace(1e-3, 1, 40)].clip(max=misfit.upper[2])
         deeper, profile = refit_at_depths(misfit, m, depths)
+        trials, chi2 = np.vstack([trials, deeper]), np.append(chi2, profile)
         last = max(np.flatnonzero(profile <= solution.chi2 + limit * variance), default=0)
         below = _weakest(misfit, deeper[max(last, 1)], variance)[0]
         if below is None and depths[last] - m[2] < width / 2:
-            loose = None
+            loose, edge = None, slice(last, last + 2)
+            bottom = np.interp(solution.chi2 + limit * variance, profile[edge], depths[edge])
             remarks.append(
-                "So near the surface the depth's std means little. The depth is less than "
-                f"{depths[last + 1]:.2g} km with 95 % confidence: see depth_profile."
+                "Two std of depth reach the surface, so that std means little. The depth is less "
+                f"than {bottom:.3g} km with 95 % confidence: see depth_profile."
             )
         elif loose is None or m[2] - surface < 1e-3 * width:
             loose = below if below is not None else (deeper[last] - m) / (depths[last] - m[2])
@@ -46,9 +48,9 @@ def doubts(
     elif loose is None:
         # 1.56 takes the 95 % limit from one parameter to two; 3.6 takes it on to 99.9 %.
         rivals = trials[chi2 <= solution.chi2 + 1.56 * limit * variance]
-        J = misfit.evaluate(m[None, :3])[2][0]
-        offsets = J[:, :2] @ (rivals - m)[:, :2].T
-        offsets -= np.outer(J[:, 2], np.linalg.lstsq(J[:, 2:], offsets)[0])
+        G = misfit.evaluate(np.maximum(m[None, :3], misfit.lower + 1e-6 * width))[2][0]
+        offsets = G[:, :2] @ (rivals - m)[:, :2].T
+        offsets -= G[:, 2:] @ np.linalg.lstsq(G[:, 2:], offsets)[0]  # as the depth would adjust
         distance = np.sum(offsets**2, axis=0) / variance
         if distance.max(initial=0) > 3.6 * limit:
             x, y, z, _ = rivals[distance.argmax()]

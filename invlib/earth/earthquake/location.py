@@ -154,14 +154,22 @@ def _refine(problem: Problem, misfit: Misfit, start: Vector) -> Solution:
         fit = marquardt(
             problem, np.clip(start, *problem.bounds), tolerance=1e-5, max_iterations=steps
         )
-    if fit.converged:
-        return fit
-    m, balanced = misfit.settle(fit.model[:3])
-    reason = "the gradients around this point balance."
-    if not balanced:
-        reason = "the gradient is not zero. Check the picks, or try another start."
+    m, converged, reason = fit.model, fit.converged, fit.stop_reason
+    if not converged:
+        m, converged = misfit.settle(m[:3])
+        reason = "the gradients around this point balance."
+        if not converged:
+            reason = "the gradient is not zero. Check the picks, or try another start."
     space = Workspace(problem)
     space.evaluations = fit.evaluations or 0
+    # At the surface itself the depth has no slope, and would seem to cost the epicentre nothing.
+    below = np.maximum(m, [-np.inf, -np.inf, misfit.lower[2] + 1e-6 * misfit.width, -np.inf])
     return linearised_solution(
-        space, m, fit.method, converged=balanced, stop_reason=reason, history=fit.history
+        space,
+        m,
+        fit.method,
+        converged=converged,
+        stop_reason=reason,
+        history=fit.history,
+        sensitivity=space.sensitivity(below, fit.predicted),
     )

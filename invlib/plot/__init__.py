@@ -5,6 +5,7 @@ from invlib.plot.fits import ellipse, fit, matrix, residuals
 from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.posteriors import corner, trace
 from invlib.plot.resistivity import pseudosection, resistivity_section
+from invlib.plot.images import rays, tomogram
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
@@ -20,6 +21,7 @@ __all__ = [
     "misfit_map",
     "picard",
     "pseudosection",
+    "rays",
     "residuals",
     "resistivity_section",
     "slider",
@@ -27,5 +29,6 @@ __all__ = [
     "sounding_fit",
     "trace",
     "trade_off",
+    "tomogram",
     "use_style",
 ]

@@ -191,10 +191,11 @@ def _divergence(
         cause = "The filter is not to blame: the anomaly is too large for this interface."
     else:
         stop = 2 * depth if high_cut is None else max(2 * depth, 1.5 * np.min(high_cut))
+        stop = float(f"{stop:.2g}")
         cause = (
-            f"Continuing {depth:.4g} m downward amplifies wavelengths near "
+            f"Continuing {depth:.0f} m downward amplifies wavelengths near "
             f"{2 * np.pi / k.flat[worst]:.4g} m at least {gain.flat[worst]:.2g} times, noise "
-            f"included. Filter them out: set high_cut=({1.5 * stop:.3g}, {stop:.3g}) or longer."
+            f"included. Filter them out: set high_cut=({1.5 * stop:g}, {stop:g}) or longer."
         )
     return InversionError(
         f"Oldenburg's iteration diverges, with relief of {np.abs(relief).max():.3g} m. {cause} If "

@@ -125,7 +125,7 @@ class _Conjugate(_Steepest):
             if self.rule == "fletcher-reeves":
                 beta = downhill @ downhill / (last @ last)
             else:
-                beta = max(downhill @ (downhill - last) / (last @ last), 0.0)
+                beta = np.maximum(downhill @ (downhill - last) / (last @ last), 0.0)
             self.direction, self.last = downhill + beta * self.direction, downhill
             if (there := line_search(here, self.direction / self.scale)) is not None:
                 self.run += 1

@@ -131,19 +131,19 @@ class _Cloud:
     sigma_y: Vector
     correlation: Vector
 
-    def misfit(self, angle: float) -> tuple[float, float]:
-        """Chi-squared of the best line in this direction, and its derivative by the angle."""
-        cos, sin = np.cos(angle), np.sin(angle)
+    def misfit(self, angle: Vector | float) -> Vector:
+        """Chi-squared of the best line in each direction, and then its derivative by the angle."""
+        cos, sin = np.cos(angle)[..., None], np.sin(angle)[..., None]
         zz, yy = self.sigma_z**2, self.sigma_y**2
         zy = self.correlation * self.sigma_z * self.sigma_y
         variance = yy * cos**2 + zz * sin**2 - 2 * zy * sin * cos
         turning = 2 * (zz - yy) * sin * cos - 2 * zy * (cos**2 - sin**2)
         weight = 1 / np.maximum(variance, 1e-30 * (zz + yy))
         distance = self.y * cos - self.z * sin
-        distance -= weight @ distance / weight.sum()
+        distance -= (np.vecdot(weight, distance) / weight.sum(axis=-1))[..., None]
         pull = weight * distance
-        slope = -2 * pull @ (self.y * sin + self.z * cos) - pull**2 @ turning
-        return float(pull @ distance), float(slope)
+        slope = -np.vecdot(pull, 2 * (self.y * sin + self.z * cos) + pull * turning)
+        return np.array([np.vecdot(pull, distance), slope])
 
     def best_angle(self) -> float:
         from scipy.optimize import brentq
@@ -152,7 +152,8 @@ class _Cloud:
         near = np.geomspace(1e-9, 1e-2, 22)
         quarter = np.concatenate([near, np.linspace(0.02, np.pi / 2 - 0.02, 90), np.pi / 2 - near])
         angles = np.sort(np.concatenate([-quarter, quarter, [np.pi / 2 + near[0]]]))
-        misfit, slope = np.transpose([self.misfit(angle) for angle in angles])
+        batches = np.array_split(angles, 1 + self.z.size // 100)
+        misfit, slope = np.hstack([self.misfit(batch) for batch in batches if batch.size])
         if np.ptp(misfit) <= 1e-12 * misfit.max():
             raise InversionError(
                 "Every direction fits these points equally well, so they determine no line. "

@@ -33,7 +33,7 @@ def line_search(
             return trial
         bend = rate * t - fall
         factor = np.clip(rate * t / (2 * bend), 0.1, 4) if bend > 0 else 4
-        if trial.objective < (best or here).objective:
+        if trial.objective < (best or here.point).objective:
             best = trial
             if abs(factor - 1) < 0.01:
                 break

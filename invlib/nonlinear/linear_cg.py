@@ -129,7 +129,7 @@ class _WhenAsked(Appraisal):
     @cached_property
     def inverse(self) -> Matrix:
         determined = self._exact.rank == self._system.size
-        return self._exact.inverse if determined else np.linalg.pinv(self.kernel)
+        return self._exact.inverse if determined else np.asarray(np.linalg.pinv(self.kernel), float)
 
     @cached_property
     def covariance(self) -> Matrix:

@@ -83,10 +83,11 @@ def misfit_map(
         raise InputError("The objective is infinite all over this map. Keep it inside the bounds.")
     excess = np.ma.array(height - height[finite].min(), mask=~finite)
     relief = np.ma.log10(excess + (np.quantile(excess.compressed(), 0.004) or 1e-12))
+    relief = np.ma.minimum(relief, np.quantile(relief.compressed(), 0.95))
     ax = axes(ax)
     low, high = relief.min(), relief.max()
     ax.contourf(x, y, relief, 14, cmap="Greys_r", vmin=low - 1.1 * (high - low), vmax=high)
-    ax.contour(x, y, relief, 14, colors="white", linewidths=0.4, linestyles="solid")
+    ax.contour(x, y, relief, 14, colors="0.55", linewidths=0.35, linestyles="solid")
 
     named = {} if paths is None else paths if isinstance(paths, Mapping) else {"": paths}
     for k, (name, path) in enumerate(named.items()):

@@ -16,7 +16,7 @@ import invlib
 from invlib.earth.sounding import Sounding, apparent_resistivity, layered_problem
 
 SEEDS = range(3)
-WALKERS, STEPS, BURN = 32, 6000, 500
+WALKERS, STEPS, BURN = 32, 4000, 400
 
 
 def soundings():
@@ -43,7 +43,7 @@ def run_emcee(problem, start, seed, moves=None):
             density[inside] = -np.sum(residual**2, axis=1) / 2
         return density
 
-    sampler = emcee.EnsembleSampler(WALKERS, len(start), log_posterior, moves, vectorize=True)
+    sampler = emcee.EnsembleSampler(WALKERS, len(start), log_posterior, moves=moves, vectorize=True)
     ball = np.log(start) + np.random.default_rng(seed).normal(0, 0.01, (WALKERS, len(start)))
     state = emcee.State(ball, random_state=np.random.RandomState(seed).get_state())
     sampler.run_mcmc(state, STEPS)

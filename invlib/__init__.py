@@ -16,6 +16,7 @@ from invlib.bayes.grid import GridDensity, conjunction, grid_posterior
 from invlib.bayes.metropolis import metropolis
 from invlib.bayes.priors import draw_prior, spatial_covariance
 from invlib.bayes.samples import Samples, summarise_chains
+from invlib.bayes.tempering import tempered_evidence
 from invlib.core.differences import difference_matrix, grid_differences
 from invlib.core.ellipse import Ellipse, error_ellipse
 from invlib.core.errors import InputError, InversionError, InversionWarning, RankDeficientError
@@ -127,6 +128,7 @@ __all__ = [
     "steepest_descent",
     "summarise_chains",
     "tabu_search",
+    "tempered_evidence",
     "trade_off",
     "train_network",
     "truncated_svd",

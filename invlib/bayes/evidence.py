@@ -119,7 +119,7 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
     >>> laplace_evidence(Problem(lambda m: m, [3], sigma=1, bounds=(-50, 50)), [0])
     Log evidence -4.61 (Laplace): log likelihood -0.92, log Occam factor -3.69
     """
-    space = _normalisable(Workspace(problem, start))
+    space = normalisable(Workspace(problem, start))
     peak = marquardt(problem, start)
     x = space.to_working(peak.model)
     J, error = space.sensitivity(x, peak.predicted)
@@ -127,7 +127,7 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
     if s.size < space.size:
         raise InversionError(
             f"The data determine {s.size} combinations of the {space.size} parameters, so the "
-            "posterior has a ridge where Laplace's method needs a peak. Use monte_carlo_evidence."
+            "posterior has a ridge where Laplace's method needs a peak. Use tempered_evidence."
         )
     std = np.linalg.norm(V / s, axis=1) / lengths
     outside = special.ndtr((space.lower - x) / std) + special.ndtr((x - space.upper) / std)
@@ -135,7 +135,7 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
         warnings.warn(
             f"{outside.max():.0%} of the Gaussian that fits the peak lies beyond the bounds of "
             f"{space.name(int(outside.argmax()))}, so Laplace's method is not to be trusted here. "
-            "Use monte_carlo_evidence.",
+            "Use tempered_evidence.",
             InversionWarning,
             stacklevel=2,
         )
@@ -173,7 +173,7 @@ def monte_carlo_evidence(
     Warns
     -----
     InversionWarning
-        If the mean rests on a handful of the draws.
+        If the mean rests on a handful of the draws, or on samples that have not converged.
 
     Examples
     --------
@@ -184,7 +184,7 @@ def monte_carlo_evidence(
     if not isinstance(samples, Samples | None):
         raise InputError(f"samples is a {type(samples).__name__}, but must be a sampler's result.")
     size = None if samples is None else samples.mean.size
-    space = _normalisable(Workspace(problem, size=size))
+    space = normalisable(Workspace(problem, size=size))
     draws, rng = as_count("draws", draws, 2), np.random.default_rng(rng)
     if samples is None:
         x = prior_draws(space, draws, rng)
@@ -200,8 +200,15 @@ def monte_carlo_evidence(
     log_weights = log_joint - log_source
     weights = np.exp(log_weights - log_weights.max())
     carrying = weights.sum() ** 2 / np.sum(weights**2)
-    if carrying < LEAST_DRAWS:
-        advice = "pass samples from metropolis" if samples is None else "sample for longer"
+    if samples is not None and not samples.converged:
+        warnings.warn(
+            "The samples have not converged, so they may miss part of the posterior, and the "
+            "evidence may be too low by more than its error. Use tempered_evidence.",
+            InversionWarning,
+            stacklevel=2,
+        )
+    elif carrying < LEAST_DRAWS:
+        advice = "pass samples from metropolis" if samples is None else "use tempered_evidence"
         warnings.warn(
             f"The mean rests on about {carrying:.0f} of the {draws} draws, so the evidence is "
             f"probably too low and its error too small. Raise draws, or {advice}.",
@@ -217,7 +224,7 @@ def monte_carlo_evidence(
     )
 
 
-def _normalisable(space: Workspace) -> Workspace:
+def normalisable(space: Workspace) -> Workspace:
     """The workspace, once it is known that likelihood and prior can be normalised."""
     space.problem.noise.require("The evidence")
     require_proper_prior(space, "the evidence")

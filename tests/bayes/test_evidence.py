@@ -34,6 +34,7 @@ def test_every_method_agrees_with_quadrature(kind):
     assert_allclose(grid.log_evidence, exact, atol=1e-6)
     laplace = invlib.laplace_evidence(problem, [1])
     assert_allclose(laplace.log_evidence, exact, atol=0.02)
+    assert_allclose(invlib.tempered_evidence(problem, rng=0).log_evidence, exact, atol=0.12)
     samples = invlib.metropolis(problem, [1], steps=400, rng=0)
     for source, most in [(None, 0.04), (samples, 0.01)]:
         found = invlib.monte_carlo_evidence(problem, source, rng=1)
@@ -71,15 +72,31 @@ def test_importance_sampling_counts_both_modes():
 
 
 @pytest.mark.full
-@pytest.mark.filterwarnings("ignore:The run is too short")
-def test_the_sounding_has_three_layers():
-    data, evidence = invlib.datasets.synthetic_sounding().data, {}
-    for layers in (2, 3, 4):
-        bounds = np.repeat([[1, 0.3], [1e4, 100]], [layers, layers - 1], axis=1)
-        problem = layered_problem(data, layers, bounds=bounds)
-        samples = invlib.metropolis(problem, np.sqrt(bounds.prod(axis=0)), steps=1500, rng=0)
-        evidence[layers] = invlib.monte_carlo_evidence(problem, samples, rng=0).log_evidence
-    assert max(evidence, key=evidence.get) == 3
+def test_tempering_agrees_with_importance_sampling_on_the_sounding():
+    example = invlib.datasets.synthetic_sounding()
+    samples = invlib.metropolis(example.problem, example.truth, steps=3000, rng=0)
+    three = invlib.monte_carlo_evidence(example.problem, samples, rng=0).log_evidence
+    tempered = invlib.tempered_evidence(example.problem, population=500, rng=0)
+    assert_allclose(tempered.log_evidence, three, atol=0.5)
+    two = invlib.tempered_evidence(layered_problem(example.data, 2), population=200, rng=0)
+    assert two.log_evidence < three - 1000
+
+
+def test_tempering_counts_every_mode_and_no_failed_model():
+    def forward(m):  # four peaks, and no prediction beyond 3
+        return np.where(m < 3, m**2, np.nan)
+
+    problem = invlib.Problem(forward, [4, 4], sigma=0.01, bounds=([-5, -5], 5), vectorized=True)
+    found = invlib.tempered_evidence(problem, rng=0)
+    assert_allclose(found.log_evidence, 2 * np.log(2 / 4 / 10), atol=0.25)
+
+
+def test_samples_that_have_not_converged_are_distrusted():
+    problem = invlib.Problem(lambda m: m, [0], sigma=1, bounds=(-9, 9), vectorized=True)
+    with pytest.warns(invlib.InversionWarning, match="too short"):
+        samples = invlib.metropolis(problem, [0], steps=10, rng=0)
+    with pytest.warns(invlib.InversionWarning, match="Use tempered_evidence"):
+        invlib.monte_carlo_evidence(problem, samples, rng=0)
 
 
 def test_methods_say_when_they_fail():

@@ -3,6 +3,7 @@
 from invlib.datasets.download import MissingDataError, fetch
 from invlib.datasets.earthquakes import calaveras
 from invlib.datasets.ert import read_ert
+from invlib.datasets.levelling import melbourne_network, read_levelling
 from invlib.datasets.lines import pearson_york
 from invlib.datasets.pumping import oude_korendijk
 from invlib.datasets.reflection import synthetic_reflection
@@ -21,10 +22,12 @@ __all__ = [
     "data_sets",
     "fetch",
     "koenigsee",
+    "melbourne_network",
     "myanmar_sounding",
     "oude_korendijk",
     "pearson_york",
     "read_ert",
+    "read_levelling",
     "read_sounding",
     "read_table",
     "read_traveltimes",

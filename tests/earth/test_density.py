@@ -10,7 +10,7 @@ from invlib.earth import density
 DATA = [density.MASS, density.INERTIA]
 
 
-@pytest.mark.parametrize("solve", [invlib.minimum_length])
+@pytest.mark.parametrize("solve", [invlib.least_squares, invlib.minimum_length])
 def test_core_and_mantle(solve):
     G = density.kernel([density.CORE_RADIUS, density.RADIUS])
     assert_allclose(solve(G, DATA).model, [12505.1, 4151.9], atol=0.05)

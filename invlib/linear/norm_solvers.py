@@ -27,7 +27,7 @@ def _programme(
 
 def _rounding(A: Matrix, b: Vector, model: Vector) -> Vector:
     """The size below which each residual cannot be told from zero."""
-    return 100 * EPSILON * (np.abs(b) + np.abs(A) @ np.abs(model))
+    return 100 * EPSILON * (np.abs(b) + np.max(np.abs(A) @ np.abs(model)))
 
 
 def _typical(A: Matrix, b: Vector, model: Vector) -> float:

@@ -85,9 +85,9 @@ def averaging_kernels(
         row = solution.resolution[np.searchsorted(edges[1:-1], position, "right")]
         label = f"{position:g} {unit}".strip()
         middles = (edges[:-1] + edges[1:]) / 2
-        ax.plot(middles, row / np.diff(edges), color=f"C{k}", label=label)
+        ax.plot(middles, row / np.diff(edges), ("-", "--", "-.")[k % 3], color=f"C{k}", label=label)
         ax.axvline(position, color=f"C{k}", linestyle=":", linewidth=1)
     ax.set(xlabel=f"position ({unit})" if unit else "position")
     ax.set(ylabel=f"averaging kernel (1/{unit})" if unit else "averaging kernel")
-    ax.legend()
+    ax.legend(frameon=True, framealpha=1, edgecolor="none")
     return ax

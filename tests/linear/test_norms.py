@@ -57,6 +57,13 @@ def test_the_size_of_an_outlier_does_not_matter(size):
     assert_allclose(wild.std, mild.std, rtol=1e-6)
 
 
+@pytest.mark.parametrize("p", [1, 1.5, np.inf])
+def test_a_datum_of_zero_that_is_fitted_exactly(p):
+    fit = least_power([[1, 0], [0, 1], [0, 1], [0, 1]], [0, 1, 2, 3], p)
+    assert_allclose(fit.model[1], 2)
+    assert_allclose(least_absolute([[1, 0], [1, 1], [1, 2]], [0, 3, 2]).model, [0, 1], atol=1e-12)
+
+
 def test_an_offset_does_not_matter():
     d = np.random.default_rng(1).normal(0, 1, 41)
     moved = least_absolute(LINE, d + 1e9).model - [1e9, 0]

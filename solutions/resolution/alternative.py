@@ -1,0 +1,27 @@
+"""Right answers, written differently from the notebook's."""
+
+import numpy as np
+
+blurred = [[2], [4], [3]]
+
+
+def stacked_inverse(G, sigma, D, damping):
+    return np.linalg.pinv(np.vstack([G / sigma[:, None], damping * D]))[:, : len(G)]
+
+
+def resolution_matrix(G, sigma, D, damping):
+    return (stacked_inverse(G, sigma, D, damping) / sigma @ G).tolist()
+
+
+def importances(G, sigma, D, damping):
+    Q, _ = np.linalg.qr(np.vstack([G / sigma[:, None], damping * D]))
+    return np.sum(Q[: len(G)] ** 2, axis=1)
+
+
+row = stacked_inverse(data.G, data.sigma, data.D, data.damping)[data.layer > 0].mean(axis=0)
+layer_seen = [row @ (data.G @ data.layer * 50 / data.sigma), np.linalg.norm(row)]
+
+
+def errors_after(C, candidates, sigma, c):
+    precisions = [np.linalg.inv(C) + np.outer(g, g) / sigma**2 for g in candidates]
+    return [np.sqrt(c @ np.linalg.solve(precision, c)) for precision in precisions]

@@ -41,11 +41,11 @@ def safe_name(text: str) -> str:
     Examples
     --------
     >>> safe_name("Zoë O'Neil"), safe_name("../x")
-    ("Zoë O'Neil", '_x-2c1d5d')
+    ("Zoë O'Neil", '_x-551622')
     """
     text = unicodedata.normalize("NFC", text).strip()
-    safe = re.sub(r'[<>:"/\\|?*\[\]{}\x00-\x1f\ud800-\udfff]', "_", text).strip(". ")
-    safe = safe.encode()[:100].decode(errors="ignore")
-    if safe and safe == text and not _RESERVED.fullmatch(safe):
+    safe = re.sub(r'[<>:"/\\|?*\[\]{}\x00-\x1f\x7f-\x9f\ud800-\udfff]', "_", text).strip(". ")
+    if 0 < len(safe.encode()) <= 100 and safe == text and not _RESERVED.fullmatch(safe):
         return safe
-    return f"{safe.replace('.', '_')}-{digest(text)[:6]}"
+    start = safe.replace(".", "_").encode()[:80].decode(errors="ignore").lstrip()
+    return f"{start}-{digest(text)[:6]}"

@@ -120,6 +120,8 @@ def _choose(
             f"Only the files' dates and names say that {chosen.file.origin} is later than "
             f"{usable[-2].file.origin}."
         )
+    if len(usable) > 1 and len(typed := {plain_id(it.typed_id) for it in usable} - {""}) > 1:
+        flags.append(f"The attempts have different STUDENT_IDs: {', '.join(sorted(typed))}.")
     problem = chosen.file.problem
     if not notebooks and not problem:
         listed = ", ".join(attempt.file.parts[-1] for attempt in ranked[:3])

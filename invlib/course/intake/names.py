@@ -1,13 +1,16 @@
 """Tell whose a file is from its path, where no platform has named it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 
 from invlib.course.checks.tasks import plain_id
 from invlib.course.intake.attempt import Attempt
 
 __all__ = ["name_senders"]
+
+Parts = tuple[str, ...]
 
 _ENDINGS = re.compile(r"(\.(ipynb|json|txt|zip|pdf|py|html?|docx?|odt|rar|7z|tar|t?gz))+$", re.I)
 _COPIES = re.compile(r"^copy of | ?\(\d+\)| - copy$| copy( \d+)?$|-copy\d+$", re.IGNORECASE)
@@ -28,23 +31,20 @@ def name_senders(attempts: Sequence[Attempt], name: str, known: Callable[[str], 
     own name, and then its folder's. So `s1.ipynb`, `s1/parabola.ipynb`, `s1.zip` and
     `monday/s1_parabola (2).ipynb` all belong to s1.
     """
-    paths = [[_bare(part, name) for part in attempt.file.parts] for attempt in attempts]
-    folders_of = defaultdict(set)
-    for *folders, stem in paths:
-        folders_of[plain_id(stem)] |= {tuple(it for it in folders if not _is_common(it))} - {()}
-
+    paths = [tuple(_bare(part, name) for part in attempt.file.parts) for attempt in attempts]
+    layout = _Layout([path for it, path in zip(attempts, paths, strict=True) if it.is_notebook])
     owners = {}
-    for attempt, (*folders, stem) in zip(attempts, paths, strict=True):
+    for attempt, path in zip(attempts, paths, strict=True):
         if attempt.is_notebook:
-            attempt.sender = _sender(attempt, folders, stem, known, len(folders_of[plain_id(stem)]))
-            if attempt.sender in folders:
-                owners[tuple(folders[: folders.index(attempt.sender) + 1])] = attempt.sender
-    for attempt, (*folders, stem) in zip(attempts, paths, strict=True):
+            attempt.sender = _recognised(attempt, path, known) or layout.guess(path)
+            if attempt.sender in path[:-1]:
+                owners[path[: path.index(attempt.sender) + 1]] = attempt.sender
+    for attempt, path in zip(attempts, paths, strict=True):
         if not attempt.is_notebook:
-            above = (owners.get(tuple(folders[:depth])) for depth in range(len(folders) + 1))
+            above = (owners.get(path[:depth]) for depth in range(len(path)))
             attempt.sender = next(filter(None, above), "")
             if not attempt.sender and _WORK_IN_OTHER_FORM.search(attempt.file.origin):
-                attempt.sender = _sender(attempt, folders, stem, known, 1)
+                attempt.sender = _recognised(attempt, path, known) or layout.guess(path)
 
     taken = {plain_id(attempt.sender) for attempt in attempts}
     for attempt in attempts:
@@ -57,25 +57,42 @@ def name_senders(attempts: Sequence[Attempt], name: str, known: Callable[[str], 
             taken.add(plain_id(attempt.sender))
 
 
-def _sender(
-    attempt: Attempt, folders: list[str], stem: str, known: Callable[[str], bool], places: int
-) -> str:
-    """`places` is the number of named folders in which a file has this stem."""
-    named = [folder for folder in folders if not _is_common(folder)]
+def _recognised(attempt: Attempt, path: Parts, known: Callable[[str], bool]) -> str:
+    """The part of a path that is a known id, or the id that is typed in the notebook."""
     whole = _ENDINGS.sub("", attempt.file.parts[-1])
-    candidates = [whole, stem, *reversed(folders)]
-    if found := next(filter(known, filter(None, candidates)), ""):
+    candidates = [part for part in (whole, *reversed(path)) if part]
+    if found := next(filter(known, candidates), ""):
         return found
-    if any(folders):
-        typed = plain_id(attempt.typed_id)
-        if found := next((it for it in candidates if it and plain_id(it) == typed), ""):
-            return found
-    if named and (_is_common(stem) or places > 1):
-        zips = [it for it in named if any(f"{it}.zip" == part for part in attempt.file.parts)]
-        return (zips if named[-1:] != zips[-1:] and places == 1 and zips else named)[-1]
-    if not stem and any(folders):  # a student whose id happens to be a common word
-        return next(filter(None, reversed(folders))) if places == 0 and whole.isalpha() else ""
-    return "" if re.fullmatch(r"untitled\d*", stem.lower()) else stem
+    typed = plain_id(attempt.typed_id) if any(path[:-1]) else ""
+    return next((part for part in candidates if plain_id(part) == typed), "")
+
+
+class _Layout:
+    """Tells from all the notebooks' paths which folders are one student's own."""
+
+    def __init__(self, paths: Sequence[Parts]) -> None:
+        self._stems: dict[Parts, list[str]] = defaultdict(list)
+        self._places: dict[str, set[Parts]] = defaultdict(set)
+        self._below = Counter(path[:depth] for path in paths for depth in range(len(path)))
+        for path in paths:
+            self._stems[path[:-1]].append(plain_id(path[-1]))
+            self._places[plain_id(path[-1])] |= {tuple(filterfalse(_is_common, path[:-1]))} - {()}
+
+    def guess(self, path: Parts) -> str:
+        folder, stem = path[:-1], path[-1]
+        stems = self._stems.get(folder, [])
+        names = {it for it in stems if not _is_common(it) and len(self._places[it]) < 2}
+        holds_all = self._below[folder] == self._below[()]
+        shared = len(names) > 1 or (names and (holds_all or "" not in stems))
+        unnamed = _is_common(stem) or "" in stems or len(self._places[plain_id(stem)]) > 1
+        named = [depth for depth, part in enumerate(folder, start=1) if not _is_common(part)]
+        if named and unnamed and not shared:
+            # In s1/project/, the outermost folder that holds nothing else is the student's.
+            own = [it for it in named if self._below[folder[:it]] == self._below[folder]]
+            return folder[(own[0] if own and not holds_all else named[-1]) - 1]
+        if not stem and len(stems) == 1:  # a student whose id happens to be a common word
+            return next(filter(None, reversed(folder)), "")
+        return "" if re.fullmatch(r"untitled\d*", stem.lower()) else stem
 
 
 def _bare(part: str, name: str) -> str:

@@ -24,7 +24,7 @@ __all__ = ["EXCHANGE", "from_platforms"]
 
 EXCHANGE = re.compile(r"(.+)\+([^+]+)\+(\d{4}-\d\d-\d\d[ T_][^+]*(?:\+\d{4}(?=\+|$))?)(?:\+[^+]*)?")
 _CANVAS = re.compile(
-    r"(?:(?P<name>\w+?)_)??(?P<late>LATE_|late_)?(?P<id>anon_[^\W_]+|(?<=_)\d+)_"
+    r"(?:(?P<name>.+?)_)??(?P<late>LATE_|late_)?(?P<id>anon_[^\W_]+|(?<=_)\d+)_"
     r"(?:(?P<file>\d{1,18})_|(?=(?:text|link)\.html$))"
 )
 _MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_(?:file|onlinetext)(?=_|$)")

@@ -77,7 +77,7 @@ class Notebook:
         if isinstance(stated, dict) and isinstance(stated.get("assignment"), str):
             name = name or stated["assignment"][:100]
             if isinstance(stated.get("version"), int):
-                version = min(version or stated["version"], stated["version"])
+                version = stated["version"] if version is None else min(version, stated["version"])
         return name, version
 
     def typed_id(self) -> str:

@@ -107,7 +107,9 @@ def _find_written(
             for i in own[1:]:
                 cells[i] = Cell("markdown", "")
         if not texts:
-            blank.append((model.grade_id, any(cells[i].source.strip() for i in nearby)))
+            blank.append(
+                (model.grade_id, any(i not in own and cells[i].source.strip() for i in nearby))
+            )
 
     owner = {i: released[k] for k, i in found.items()}
     text_elsewhere = any(

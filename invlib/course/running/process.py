@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
+import matplotlib.pyplot as plt
 import numpy as np
 import psutil
 
@@ -80,7 +81,7 @@ def _step(shell: Shell, order: dict[str, Any], folder: str) -> dict[str, Any]:
     except BaseException as error:
         reply["error"] = shell.describe(error)
     if "request" in order:
-        sys.modules["matplotlib.pyplot"].close("all")
+        plt.close("all")
     return reply | {"outputs": shell.outputs.take(), "children": _has_children()}
 
 

@@ -25,7 +25,8 @@ __all__: list[str] = []
 _MODULES = ("invlib.plot", "scipy.linalg", "scipy.optimize", "scipy.sparse.linalg")
 _WARM_UP = """\
 import matplotlib.pyplot as plt
-plt.subplots(figsize=(1, 1))[1].plot([0, 1], "o-")
+plt.plot([0, 1], "o-")
+plt.xlabel("x")
 plt.show()
 del plt"""
 
@@ -38,6 +39,7 @@ def _main() -> None:
     shell.execute(_WARM_UP)
     shell.outputs.take()
     gc.freeze()  # or the collector would touch, and so copy, every page in every fork
+    gc.set_threshold(20_000)
     silence()
     while pipes := socket.recv_fds(control, 1, 2)[1]:
         keeper = os.fork()

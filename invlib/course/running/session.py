@@ -30,7 +30,7 @@ __all__ = ["Sandbox", "Session", "Step"]
 #: Once a notebook has used this many times the limit of one step, each step gets a tenth of it.
 ALLOWANCE = 12
 _GRACE = 2.0
-_LOOK_EVERY = 0.1
+_LOOK_EVERY = 0.25
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,15 @@ import sys
 import traceback
 from typing import Any
 
+import matplotlib.pyplot as plt
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
+from matplotlib.figure import Figure
+from matplotlib_inline.backend_inline import configure_inline_support
 from traitlets.config import Config
+
+from invlib.course.running.figures import png
 
 __all__ = ["Outputs", "Shell", "Stream", "make_shell"]
 
@@ -166,17 +171,13 @@ def make_shell() -> Shell:
     config = Config()
     config.HistoryManager.enabled = False
     config.DisplayFormatter.active_types = ["text/plain", "image/png", "image/jpeg"]
-    config.InlineBackend.print_figure_kwargs = {"bbox_inches": None}  # "tight" draws twice
     shell = Shell.instance(
         config=config, display_pub_class=_Publisher, displayhook_class=_Hook, cache_size=0
     )
     shell.outputs = Outputs()
-
-    import matplotlib.pyplot as plt
-    from matplotlib_inline.backend_inline import configure_inline_support
-
     backend = "module://matplotlib_inline.backend_inline"
     plt.switch_backend(backend)
     plt.ion()
     configure_inline_support(shell, backend)
+    shell.display_formatter.formatters["image/png"].for_type(Figure, png)
     return shell

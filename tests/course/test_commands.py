@@ -1,0 +1,145 @@
+"""A student's commands, and those that make a course and an assignment of one's own."""
+
+import hashlib
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from invlib.course import Homework
+from invlib.course.content import packaged_notebook
+from invlib.course.files import write
+from tests.course.classroom import Classroom, tiny
+from tools.example_class import answered, honest_class, saved, stripped
+
+
+@pytest.fixture
+def home(tmp_path):
+    (tmp_path / "home").mkdir()
+    return Classroom(tmp_path / "home")
+
+
+def test_get_never_overwrites(home):
+    assert home.invlib("get", "parabola")[0] == 0
+    assert (home.root / "parabola.ipynb").read_bytes() == packaged_notebook("parabola").read_bytes()
+    write(home.root / "parabola.ipynb", "my work")
+    assert "left as it is" in home.invlib("get", "parabola")[1]
+    assert (home.root / "parabola.ipynb").read_text() == "my work"
+    assert "parabola" in home.invlib("get")[1].split()
+    assert "Did you mean parabola?" in home.invlib("get", "parabol")[1]
+
+
+def test_check_knows_a_notebook_by_its_tasks_alone(home):
+    notebook = stripped(answered("s1"))
+    notebook["cells"] = [cell for cell in notebook["cells"] if "Homework(" not in cell["source"]]
+    write(home.root / "mine.ipynb", saved(notebook))
+    assert "parabola: 10 of 10 automatic marks" in home.invlib("check", "mine")[1]
+    write(home.root / "mine.ipynb", "%PDF")
+    assert home.invlib("check", "mine.ipynb")[0] == 1
+
+
+def test_check_and_grade_agree_on_the_example_class(room, home):
+    students = honest_class()
+    rows = room.grade({f"{s}.ipynb": file for s, (file, _) in students.items()}, name="parabola")
+    for student, (content, marks) in students.items():
+        write(home.root / "parabola.ipynb", content)
+        said = home.invlib("check", "parabola.ipynb")[1]
+        assert f"parabola: {marks} of 10 automatic" in said
+        for task in ("parabola_kernel", "fit_parabola", "parabola_errors", "gravity"):
+            assert f"{task}: {rows[student]['task:' + task]} of" in said
+
+
+def test_submit_writes_a_file_that_the_grader_knows(room, home):
+    content = saved(answered("s1"))
+    write(home.root / "parabola.ipynb", content)
+    said = home.invlib("submit", "parabola.ipynb")[1]
+    assert "Warning" not in said
+    receipt = (home.root / "parabola-receipt.txt").read_text()
+    row = room.grade(home.root / "to-upload", name="parabola")["s1"]
+    assert row["sha256"] == hashlib.sha256(content).hexdigest()
+    assert row["sha256"] in receipt
+
+
+def test_submit_to_an_exchange_warns_of_an_empty_id(room, home, monkeypatch):
+    monkeypatch.setenv("JUPYTERHUB_USER", "s9")
+    shutil.copytree(room.root / "release" / "tiny", home.root, dirs_exist_ok=True)
+    write(home.root / "tiny.ipynb", tiny())
+    assert "no folder named inbound" in home.invlib("submit", "tiny", "--exchange", "hub")[1]
+    (home.root / "hub" / "inbound").mkdir(parents=True)
+    assert "Warning: STUDENT_ID is empty" in home.invlib("submit", "tiny", "--exchange", "hub")[1]
+    assert room.grade(home.root / "hub")["s9"]["auto_score"] == "3"
+
+
+@pytest.mark.full
+def test_a_student_needs_no_extras(home):
+    script = (
+        "import sys\n"
+        "sys.modules.update(dict.fromkeys(['nbgrader', 'filelock', 'distributed', 'sqlalchemy']))\n"
+        "from invlib.course.cli import main\n"
+        "print([main(words.split()) for words in ('get parabola', 'submit parabola', 'new c')])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=home.root, capture_output=True, text=True
+    )
+    assert done.stdout.endswith("[0, 0, 1]\n"), done.stderr
+    assert "[course]" in done.stderr
+
+
+def test_a_release_holds_no_answer_and_new_overwrites_nothing(room):
+    (released,) = (room.root / "release" / "parabola").iterdir()
+    assert not [it for it in ("SOLUTION", "Rubric", "](#") if it in released.read_text("utf-8")]
+    assert not list(room.root.rglob("alternative.py"))
+    room.append("source/parabola/checks.py", "# mine\n")
+    secret = (room.root / ".invlib" / "secret").read_text()
+    assert "Added: linear-systems." in room.invlib("new", ".", "parabola", "linear-systems")[1]
+    assert (room.root / "source/parabola/checks.py").read_text().endswith("# mine\n")
+    assert (room.root / ".invlib" / "secret").read_text() == secret
+    assert room.invlib("new", "other", "no-such-name")[0] == 1
+    assert not (room.root / "other").exists()
+
+
+def test_a_private_variant_with_a_data_file(room, home, monkeypatch, capsys):
+    assert room.invlib("copy", "tiny", "triple")[0] == 0
+    room.edit("source/triple/checks.py", "lambda x: 2 * x", "lambda x: 3 * x")
+    write(room.root / "source/triple/factor.txt", "3")
+    said = room.invlib("release", "triple")[1]
+    assert said.split()[4:] == [
+        f"release/triple/{file}" for file in ("factor.txt", "triple.ipynb", "triple_checks.py")
+    ]
+    answer = "def double(x):\n    return np.loadtxt('factor.txt') * x"
+    content = tiny("s1", double=answer).replace(b"tiny", b"triple")
+    write(home.root / "work.ipynb", content)
+    assert "put the file triple_checks.py beside" in home.invlib("check", "work.ipynb")[1]
+    shutil.copytree(room.root / "release" / "triple", home.root, dirs_exist_ok=True)
+    assert "triple: 3 of 3 automatic" in home.invlib("check", "work.ipynb")[1]
+    assert room.grade({"s1.ipynb": content}, name="triple")["s1"]["auto_score"] == "3"
+
+    monkeypatch.chdir(home.root)
+    exec("homework.check('double')", {"homework": Homework("triple"), "double": lambda x: 3 * x})
+    assert capsys.readouterr().out.endswith("double: 2 of 2 marks\n")
+
+
+def test_a_courses_own_checks_win_over_the_packages(room):
+    room.edit("source/parabola/checks.py", "reference=kernel", "reference=lambda z: -kernel(z)")
+    download = room.download({"s1.ipynb": saved(answered("s1"))})
+    assert room.grade(download, name="parabola")["s1"]["auto_score"] == "8"
+    assert "8 of 10 automatic" in room.invlib("check", download / "s1.ipynb")[1]
+    assert (room.root / "release/parabola/parabola_checks.py").is_file()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("checks.py", "marks=2", "marks=5", "worth the same marks"),
+        ("checks.py", "name=", "nam=", "line 5, fails with TypeError"),
+        ("checks.py", "tasks=", "version=2, tasks=", "version=2"),
+        ("tiny.ipynb", "    ### END SOLUTION", "", "no end solution statement"),
+    ],
+)
+def test_a_source_that_does_not_hold_together_is_not_released(room, file, old, new, message):
+    room.edit(f"source/tiny/{file}", old, new)
+    status, said = room.invlib("release", "tiny")
+    assert status == 1
+    assert message in said
+    assert (room.root / "release/tiny/tiny.ipynb").is_file()

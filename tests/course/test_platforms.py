@@ -1,0 +1,122 @@
+"""From a platform's download to the files that it imports."""
+
+import zipfile
+
+from invlib.course.files import write
+from tests.course.classroom import WRONG, tiny
+
+CANVAS_EXPORT = """\
+Student,ID,SIS User ID,SIS Login ID,Section,Homework tiny (55)
+    Points Possible,,,,,7.00
+"Doe, Jane",901,s1,jdoe,A,
+"Wei, Li",902,s2,lwei,A,
+"""
+
+
+def returned(room, platform):
+    with zipfile.ZipFile(room.root / "grades" / f"tiny-{platform}-feedback.zip") as archive:
+        return archive.namelist()
+
+
+def test_canvas_and_a_roster_that_comes_later(room, tmp_path):
+    files = {
+        "doejane_901_5001_tiny.ipynb": tiny("s1", double=WRONG),
+        "doejane_901_5002_tiny-1.ipynb": tiny("s1"),
+        "weili_LATE_902_5003_tiny.ipynb": tiny("s2", double=WRONG),
+    }
+    download = room.download(files, as_zip=True)
+    room.grade(download)
+    assert room.scores() == {"901": 3, "902": 1}
+    room.mark("901", 4)
+    write(tmp_path / "export.csv", CANVAS_EXPORT)
+    room.edit("course.toml", "percent_per_day = 0", "percent_per_day = 10")
+    rows = room.grade(download, "--roster", tmp_path / "export.csv")
+    assert room.scores("score") == {"s1": 7, "s2": 0.9}
+    assert rows["s1"]["flags"] == ""
+    assert "Canvas marks it late" in rows["s2"]["flags"]
+    assert room.table("tiny-canvas.csv") == [
+        ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "Homework tiny (55)"],
+        ["Points Possible", "", "", "", "", "7"],
+        ["Doe, Jane", "901", "", "", "", "7"],
+        ["Wei, Li", "902", "", "", "", "0.9"],
+    ]
+    assert returned(room, "canvas") == [
+        "doejane_901_5002_tiny-feedback.html",
+        "weili_LATE_902_5003_tiny-feedback.html",
+    ]
+    assert sorted(path.name for path in (room.root / "feedback").iterdir()) == ["s1", "s2"]
+
+
+def test_a_platforms_id_is_never_taken_for_the_rosters(room):
+    write(room.root / "roster.csv", "id,name\n901,Li Wei\n17,Jane Doe\n")
+    rows = room.grade({"doejane_901_5001_tiny.ipynb": tiny("17")})
+    assert (rows["17"]["status"], rows["901"]["status"]) == ("graded", "not submitted")
+    rows = room.grade({"nobody_17_5002_tiny.ipynb": tiny("", double=WRONG)})
+    assert room.scores() == {"17": 3, "901": 0, "nobody 17": 1}
+    room.grade({"stranger_901_5003_tiny.ipynb": tiny("", double=WRONG)})
+    assert room.rows()["901"]["status"] == "not submitted"
+
+
+def test_anonymous_files_go_by_their_typed_id_unless_two_claim_it(room):
+    write(room.root / "roster.csv", "id\ns1\ns2\n")
+    typed = {"aaaaa": "s1", "bbbbb": "s2", "ccccc": "s2"}
+    rows = room.grade({f"anon_{code}_1_tiny.ipynb": tiny(who) for code, who in typed.items()})
+    assert room.scores() == {"s1": 3, "s2": 0, "anon_bbbbb": 3, "anon_ccccc": 3}
+    assert "only by the STUDENT_ID" in rows["s1"]["flags"]
+
+
+def test_moodle_with_namesakes_and_its_worksheet(room, tmp_path):
+    files = {
+        "Li Wei_71_assignsubmission_file/tiny.ipynb": tiny("s1"),
+        "Li Wei_72_assignsubmission_file_/tiny.ipynb": tiny("s2", double=WRONG),
+        "Zoë O'Neil_73_assignsubmission_file_tiny.ipynb": tiny("s3"),
+    }
+    download = room.download(files, as_zip=True)
+    room.grade(download)
+    assert room.scores() == {"Li Wei 71": 3, "Li Wei 72": 1, "Zoë O'Neil": 3}
+    assert room.table("tiny-moodle.csv")[:2] == [
+        ["Identifier", "Full name", "Grade", "Maximum Grade", "Last modified (grade)"],
+        ["Participant 71", "Li Wei", "3", "7", "-"],
+    ]
+    assert returned(room, "moodle")[0] == "Li Wei_71_assignsubmission_file_/tiny-feedback.html"
+    write(
+        tmp_path / "worksheet.csv",
+        "Identifier,Full name,ID number,Status,Grade,Last modified (submission)\n"
+        'Participant 71,Li Wei,s1,Submitted,,"Thursday, 14 February 2030, 4:59 PM"\n'
+        'Participant 72,Li Wei,s2,Submitted,,"Thursday, 14 February 2030, 5:01 PM"\n'
+        "Participant 73,Zoë O'Neil,s3,Submitted,,-\n",
+    )
+    room.append("course.toml", "[assignments.tiny]\ndue = 2030-02-14 17:00:00\n")
+    room.grade(download, "--roster", tmp_path / "worksheet.csv")
+    assert room.scores("days_late") == {"s1": 0, "s2": 1, "s3": 0}
+
+
+def test_blackboard(room):
+    head = "Week_1_j_doe_attempt_2030-02-14-16-00-00"
+    files = {
+        f"{head}.txt": "Name: Jane Doe (j_doe)\nAssignment: Week_1\n",
+        f"{head}_tiny.ipynb": tiny("j_doe"),
+        "Week_1_lwei_attempt_2030-02-14-16-00-00.txt": "Name: Li Wei (lwei)\n",
+    }
+    rows = room.grade(files, as_zip=True)
+    assert (rows["j_doe"]["name"], rows["j_doe"]["status"]) == ("Jane Doe", "graded")
+    assert "no notebook was handed in" in rows["lwei"]["status"]
+    assert room.table("tiny-blackboard.csv") == [
+        ["Username", "tiny"],
+        ["j_doe", "3"],
+        ["lwei", "0"],
+    ]
+
+
+def test_an_exchange_holds_other_assignments_too(room):
+    folder = "course/inbound/{}+{}+2030-02-1{} 10:00:00.000000 UTC+aB_-{}/".format
+    files = {
+        folder("s1", "tiny", 1, 9) + "tiny.ipynb": tiny("s1", double=WRONG),
+        folder("s1", "tiny", 2, 1) + "tiny.ipynb": tiny("s1"),
+        folder("s1", "tiny", 2, 1) + "submission_secret.txt": "code",
+        folder("s2", "parabola", 2, 1) + "parabola.ipynb": "{}",
+        "course/outbound/tiny/tiny.ipynb": tiny(),
+    }
+    ((student, row),) = room.grade(files).items()
+    assert (student, row["auto_score"], row["handed_in"]) == ("s1", "3", "2030-02-12 10:00:00 UTC")
+    assert (room.root / "feedback/s1/tiny/submission_secret.txt").read_text() == "code"

@@ -1,0 +1,127 @@
+"""Pages and tables: what they say, and that a student's text stays text in them."""
+
+import re
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from invlib.course.content import assignment_names, packaged_notebook
+from invlib.course.files import write
+from invlib.course.notebook.read import read_notebook
+from invlib.course.reports.mathml import mathml
+from invlib.course.reports.page import markdown
+from invlib.course.reports.tables import csv_text
+from tests.course.classroom import WRONG, tiny
+
+SCRIPT = "<script>alert(1)</script>"
+ACTIVE = (
+    f"{SCRIPT} <img src=x onerror=alert(1)> [a](javascript:alert(1)) ![b](https://example.org/b)"
+    f"\n\n[c]\n\n[c]: javascript:alert(1)\n\n${SCRIPT}$ $\\text{{{SCRIPT}}}$\n\n```{SCRIPT}\n```"
+)
+
+
+def active_parts(page):
+    """The scripts, event handlers and fetched addresses of a page."""
+    found = []
+
+    class Parser(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            found.extend([tag] if tag in ("script", "iframe", "link") else [])
+            for name, value in attributes:
+                fetched = name == "src" and not value.startswith("data:")
+                if name.startswith("on") or fetched or "javascript:" in (value or ""):
+                    found.append(f"{tag} {name}")
+
+    Parser().feed(page)
+    return found
+
+
+def test_a_students_text_stays_text(room):
+    from nbconvert.filters import markdown2html
+
+    write(room.root / "roster.csv", f'id,name\ns1,"=SUM(A1) {SCRIPT} ""Q"""\n')
+    shown = f"from IPython.display import *\nprint({SCRIPT!r})\ndisplay(HTML({SCRIPT!r}))"
+    content = tiny(f"=1+1{SCRIPT}", why=ACTIVE, double=shown, total=f"raise OSError({SCRIPT!r})")
+    room.grade(
+        {"s1.ipynb": content, "=SUM(A1).ipynb": tiny(), "<script>.ipynb": tiny()}, as_zip=True
+    )
+    room.mark("s1", 1, SCRIPT)
+    rows = room.grade()
+    assert rows["s1"]["name"] == f'\'=SUM(A1) {SCRIPT} "Q"'
+    assert "'=SUM(A1)" in rows
+    for table in ("tiny.csv", "term-totals.csv"):
+        assert not [cell for row in room.table(table) for cell in row if cell.startswith("=")]
+    pages = list(room.root.glob("*/**/*.html"))
+    assert len(pages) == 4
+    assert not [part for page in pages for part in active_parts(page.read_text("utf-8"))]
+    assert room.feedback("s1").count("&lt;script&gt;alert(1)") >= 5
+
+    graded = read_notebook((room.root / "autograded/s1/tiny/tiny.ipynb").read_bytes())
+    (answer,) = [cell.source for cell in graded.cells if cell.is_written]
+    assert active_parts(markdown2html(ACTIVE))
+    assert not active_parts(markdown2html(answer))
+    with room.gradebook() as gradebook:
+        student = gradebook.find_student("s1")
+        assert "<" not in student.first_name + student.last_name
+
+
+def test_the_marker_sees_the_rubric_and_the_student_does_not(room):
+    room.grade({"s1.ipynb": tiny("s1"), "s2.ipynb": b""})
+    assert "4 marks for sums" in (room.root / "autograded/s1/tiny/tiny.ipynb").read_text()
+    assert "4 marks for sums" not in room.feedback("s1") + room.feedback("s2")
+
+
+def test_the_class_report_counts_mistakes_and_names_the_section(room):
+    room.grade({f"{it}.ipynb": tiny(it, double=WRONG) for it in "ab"} | {"c.ipynb": tiny()})
+    text = re.sub("<[^>]+>", "|", (room.root / "grades/tiny-report.html").read_text("utf-8"))
+    assert re.search(r"\|2\|+double\|+You squared x\.\|+lecture 1", text)
+    assert re.search(r"\|double\|+0\.67 of 2\|+ 1 of 3", text)
+    assert re.search(r"\|c\|+STUDENT_ID is empty", text)
+
+
+def test_the_term_table_adds_up_the_assignments(room):
+    room.grade({"a.ipynb": tiny("a"), "b.ipynb": tiny("b", double=WRONG)})
+    room.grade({"a.ipynb": b""}, name="parabola")
+    assert room.table("term-totals.csv") == [
+        ["student_id", "name", "parabola", "tiny", "total", "max_total", "percent"],
+        ["a", "", "0", "3", "3", "21", "14.3"],
+        ["b", "", "", "1", "1", "21", "4.8"],
+    ]
+
+
+@pytest.mark.parametrize("text", ["=1", "+1", "-1", "@a", " =1", "\t=1", "x;=1"])
+def test_no_formula_reaches_a_spreadsheet(text):
+    assert (
+        csv_text([[text, -1.5]])
+        == {"x;=1": "x;'=1"}.get(text, f"'{text}".replace("\t", " ")) + ",-1.5\r\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("tex", "part"),
+    [
+        (r"\tfrac12 g", "<mfrac><mn>1</mn><mn>2</mn></mfrac><mi>g</mi>"),
+        (r"\sqrt{\sigma}", "<msqrt><mrow><mi>σ</mi></mrow></msqrt>"),
+        (r"\begin{bmatrix}1&2\\3&4\end{bmatrix}", "<mn>2</mn></mrow></mtd></mtr><mtr><mtd>"),
+        (r"\left(a\rightarrow b\right)", "→"),
+        (r"\unknown{x}", r"<code>$\unknown{x}$</code>"),
+    ],
+)
+def test_formulas(tex, part):
+    assert part in mathml(tex)
+
+
+@given(st.lists(st.sampled_from([*"{}^_&<x2\\ ", r"\frac", r"\left", r"\right", r"\text{<}"])))
+def test_any_formula_gives_well_formed_markup(tokens):
+    assert ElementTree.fromstring(mathml("".join(tokens))).tag in ("math", "code")
+
+
+def test_the_formulas_of_the_assignments_can_be_set():
+    notebooks = (read_notebook(packaged_notebook(name).read_bytes()) for name in assignment_names())
+    texts = (cell.source for it in notebooks for cell in it.cells if cell.kind == "markdown")
+    assert not [
+        tex for text in texts for tex in re.findall(r"<code>\$.*?\$</code>", markdown(text))
+    ]

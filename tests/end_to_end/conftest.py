@@ -1,0 +1,4 @@
+from tests.course.classroom import make_room, room
+
+__all__ = ["make_room", "room"]
+collect_ignore = ["fixtures"]

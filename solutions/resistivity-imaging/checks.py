@@ -89,23 +89,27 @@ def plan():
     return ert.line_survey("dipole-dipole", 16, spacing=3.0, levels=6)
 
 
+@lru_cache(maxsize=16)
+def over_pit(left, top, floor, host, waste):
+    rho = np.full((3, 3), host)
+    rho[1, 1] = waste
+    grid = ert.Grid([0, left, left + 9, 45], [0, top, floor, 30])
+    return ert.Forward(plan(), grid, order=2)(rho)
+
+
 def waste_pit(rng):
     """Synthetic readings with 2 % noise, over a conductor whose floor is out of their reach."""
-    left, top = 3 * rng.integers(4, 9), rng.uniform(1.8, 2.6)
-    rho = np.full((3, 3), rng.uniform(120, 250))
-    rho[1, 1] = rng.uniform(8, 20)
-    grid = ert.Grid([0, left, left + 9, 45], [0, top, rng.uniform(16, 22), 30])
-    readings = ert.Forward(plan(), grid, order=2)(rho)
+    readings = over_pit(3 * rng.integers(4, 9), *rng.uniform([1.8, 16, 120, 8], [2.6, 22, 250, 20]))
     return {"readings": readings * np.exp(rng.normal(0, 0.02, readings.size))}
 
 
 @lru_cache(maxsize=16)
-def inverted(readings, error, reference):
-    return ert.invert(plan().with_data(readings), error=error, reference=reference)
+def inverted(readings, reference):
+    return ert.invert(plan().with_data(readings), error=0.02, reference=reference)
 
 
-def image(data, error=0.02, reference=None):
-    return inverted(tuple(data.readings), error, reference)
+def image(data, reference=None):
+    return inverted(tuple(data.readings), reference)
 
 
 def lowest(result):

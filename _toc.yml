@@ -6,20 +6,94 @@ parts:
       - file: book/start/install
   - caption: Primers
     chapters:
+      - file: book/primers/matrices
       - file: book/primers/linear-systems
+      - file: book/primers/probability
   - caption: I. Linear problems
     numbered: 2
     chapters:
+      - file: book/linear/inverse-problems
       - file: book/linear/least-squares
+      - file: book/linear/weights
+      - file: book/linear/minimum-length
+      - file: book/linear/smoothing
+      - file: book/linear/constraints
+  - caption: II. Appraisal
+    numbered: 2
+    chapters:
+      - file: book/appraisal/svd
+      - file: book/appraisal/resolution
+      - file: book/appraisal/damping
+      - file: book/appraisal/backus-gilbert
+      - file: book/appraisal/norms
+  - caption: III. Nonlinear problems
+    numbered: 2
+    chapters:
+      - file: book/nonlinear/linearisation
+      - file: book/nonlinear/errors-in-both
+      - file: book/nonlinear/descent
+      - file: book/nonlinear/marquardt
+      - file: book/nonlinear/occam
+      - file: book/nonlinear/earthquake
+      - file: book/nonlinear/sounding
+      - file: book/nonlinear/pumping-test
+  - caption: IV. Probability
+    numbered: 2
+    chapters:
+      - file: book/probability/bayes
+  - caption: VI. Imaging the Earth
+    numbered: 2
+    chapters:
+      - file: book/imaging/time-terms
+      - file: book/imaging/deconvolution
+      - file: book/imaging/tomography
+      - file: book/imaging/gravity
+      - file: book/imaging/avo
+      - file: book/imaging/resistivity
+  - caption: Field studies
+    chapters:
+      - file: book/field/levelling
+      - file: book/field/pearson-york
+      - file: book/field/refraction
+      - file: book/field/crosshole
+      - file: book/field/moho
+      - file: book/field/resistivity
   - caption: Coursework
     chapters:
+      - file: book/guides/students
       - file: book/guides/assignments
         sections:
+          - file: exercises/matrices/matrices
           - file: exercises/linear-systems/linear-systems
+          - file: exercises/probability/probability
+          - file: exercises/earth-density/earth-density
           - file: exercises/parabola/parabola
+          - file: exercises/weighted-fit/weighted-fit
+          - file: exercises/minimum-length/minimum-length
+          - file: exercises/smoothing/smoothing
+          - file: exercises/constrained-line/constrained-line
+          - file: exercises/levelling/levelling
+          - file: exercises/svd/svd
+          - file: exercises/resolution/resolution
+          - file: exercises/damping/damping
+          - file: exercises/backus-gilbert/backus-gilbert
+          - file: exercises/robust-fit/robust-fit
+          - file: exercises/time-terms/time-terms
+          - file: exercises/deconvolution/deconvolution
+          - file: exercises/tomography/tomography
+          - file: exercises/gravity/gravity
+          - file: exercises/avo/avo
+          - file: exercises/resistivity-imaging/resistivity-imaging
       - file: book/guides/term-project
         sections:
           - file: book/project/starter
+      - file: book/guides/own-data
+      - file: book/guides/instructors
+        sections:
+          - file: book/guides/plan
+          - file: book/guides/grading
+          - file: book/guides/own-assignments
+          - file: book/guides/protection
   - caption: Reference
     chapters:
       - file: book/api/index

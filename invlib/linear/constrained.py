@@ -95,7 +95,9 @@ def _by_factorisation(system: System, F: Matrix, h: Vector) -> Solution:
 
 
 def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> Solution:
-    A, ties = system.operator, Substitution.of(F, h, Stack(system).seen)
+    stack = Stack(system)
+    A, ties = system.operator, Substitution.of(F, h, stack.seen)
+    swamped = stack.swamped(0.0, settings)
 
     def forward(y: Vector) -> Vector:
         return A.matvec(ties.expand(y) / ties.units)
@@ -108,9 +110,9 @@ def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> S
         return replace(run, x=ties.expand(run.x) / ties.units)
 
     free = find_free(forward, back, ties.others.size, settings)
-    if free is not None:
+    if free is not None and not swamped:
         raise _undetermined(ties.expand(free)[:, None], ties.units)
-    run = solve(system.unexplained(ties.start), settings)
+    run = solve(system.unexplained(ties.start), settings).unless_swamped(swamped)
     model = ties.start + run.x
     appraisal = ProbedAppraisal(
         system,

@@ -68,6 +68,11 @@ class Run:
     x: Vector
     converged: bool
     iterations: int
+    swamped: bool = False
+
+    def unless_swamped(self, swamped: bool) -> "Run":
+        """The same run, but not converged if huge entries have hidden the rest from its test."""
+        return replace(self, converged=False, swamped=True) if swamped else self
 
     def report(self) -> dict[str, Any]:
         """The fields of a `Solution` that say how it went. Warns if it did not converge."""
@@ -77,6 +82,11 @@ class Run:
                 f"the tolerance was not met in {self.iterations} iterations. Raise "
                 "max_iterations, use more damping, or pass solver='direct'."
             )
+            if self.swamped:
+                reason = (
+                    "some equations outweigh the rest so far that the iteration cannot see those. "
+                    "State exact data as constraints, or pass solver='direct'."
+                )
             warnings.warn(f"Not converged: {reason}", InversionWarning, stacklevel=4)
         return {"converged": self.converged, "stop_reason": reason, "evaluations": self.iterations}
 
@@ -153,6 +163,27 @@ class Stack:
         """The damping at which the two halves weigh the same."""
         return float(np.linalg.norm(self.seen) or 1.0) / float(np.linalg.norm(self.rough) or 1.0)
 
+    def swamped(self, damping: float, settings: Settings, *, scaled: bool = True) -> bool:
+        """Whether some rows are so heavy that the others fall below the tolerance.
+
+        Columns count too, unless the iteration has them `scaled`.
+        """
+        limit = 1e-4 / min(settings.tolerance, 1e-8)
+
+        def uneven(values: Vector) -> bool:
+            sizes = np.abs(values[values != 0])
+            return bool(
+                sizes.size and sizes.max() > limit * np.quantile(sizes, 0.5, method="lower")
+            )
+
+        A, trial = self.system.operator, np.random.default_rng(0).normal(size=self.system.size)
+        return (
+            (self.D is not None and damping > limit * self.balance)
+            or uneven(A @ (trial / self.units(0.0)))
+            or (uneven(self.system.data) and uneven(A @ trial))
+            or (not scaled and uneven(self.seen))
+        )
+
     def roughen(self, x: Vector) -> Vector:
         """D x."""
         return x if self.D is None else self.D @ x
@@ -207,6 +238,4 @@ class Stack:
         """Minimise ``|b - A x|^2 + damping^2 |D x|^2`` over the parameters that are `free`."""
         scale = free / self.units(damping)
         run = iterate(*self.products(damping, scale), self.padded(b, damping), scale.size, settings)
-        # Beside a far heavier roughening the data fall below the tolerance, and go unheard.
-        heard = self.D is None or damping * np.sqrt(settings.tolerance) <= self.balance
-        return Run(run.x * scale, run.converged and heard, run.iterations)
+        return replace(run, x=run.x * scale)

@@ -105,7 +105,7 @@ def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Soluti
 
     Regularised(stack, reference, None, settings).require_determined(stack.balance)
     b = system.unexplained(reference)
-    run = solve(b, settings)
+    run = solve(b, settings).unless_swamped(stack.swamped(0.0, settings, scaled=False))
     misfit, scale = np.linalg.norm(b - A @ run.x), np.linalg.norm([b, system.data])
     if run.converged and misfit > 1e4 * settings.tolerance * scale:
         raise InversionError(f"{NO_FIT}: the least chi-squared is {misfit**2:.6g}. {ADVICE}")

@@ -48,11 +48,13 @@ class Regularised:
     def run(self, damping: float) -> Run:
         """The model at this damping."""
         system, stack = self.system, self.stack
-        if self.box is None and self.iterates:
-            run = stack.solve(system.unexplained(self.reference), damping, self.settings)
-            return Run(self.reference + run.x, run.converged, run.iterations)
-        if self.box is not None and self.iterates:
-            return self.box.iterate(stack, damping, self.reference, self.settings)
+        if self.iterates:
+            if self.box is None:
+                run = stack.solve(system.unexplained(self.reference), damping, self.settings)
+                run = replace(run, x=self.reference + run.x)
+            else:
+                run = self.box.iterate(stack, damping, self.reference, self.settings)
+            return run.unless_swamped(stack.swamped(damping, self.settings))
         b = system.data
         if damping:
             b = np.concatenate([b, damping * stack.roughen(self.reference)])
@@ -82,7 +84,7 @@ class Regularised:
     def solution(self, method: str, damping: float | None, notes: tuple[str, ...] = ()) -> Solution:
         """The result at this damping; None for a method that has none."""
         strength = damping or 0.0
-        if self.iterates:
+        if self.iterates and not self.stack.swamped(strength, self.settings):
             self.require_determined(strength)
         run = self.run(strength)
         if self.iterates and not run.converged and self._can_factorise:

@@ -56,7 +56,7 @@ def profile(rng):
     station, x = np.linspace(0, 4000, 41), np.arange(25.0, 4000, 50)
     depth = rng.uniform(350, 450)
     G = 1e5 * 2 * 6.674e-11 * 50 * 100 * depth / (depth**2 + (station[:, None] - x) ** 2)
-    centres = rng.uniform(1200, 1900) + np.array([0, rng.uniform(650, 800)])
+    centres = rng.uniform(1200, 1900) + np.array([0, rng.uniform(580, 680)])
     density = rng.uniform(400, 600, 2) @ np.exp(-(((x - centres[:, None]) / 130) ** 2))
     sigma = rng.uniform(0.004, 0.008, station.size)
     d = G @ density + rng.normal(0, sigma)

@@ -56,6 +56,21 @@ def test_a_wrong_transpose(back, message):
         invlib.least_squares(LinearOperator(G.shape, G.dot, back), D, solver="iterative")
 
 
+@pytest.mark.parametrize("row", [np.ones(64), np.eye(64)[0]])
+@pytest.mark.parametrize(
+    "solve",
+    [
+        invlib.least_squares,
+        lambda G, d, **more: invlib.damped_least_squares(G, d, 1, bounds=(0, None), **more),
+        lambda G, d, **more: invlib.constrained_least_squares(G, d, np.eye(64)[3], 1, **more),
+    ],
+)
+def test_a_heavy_row_is_not_mistaken_for_convergence(solve, row):
+    kernel, sigma = sparse.vstack([G, row]), [1] * 90 + [1e-12]
+    with pytest.warns(invlib.InversionWarning, match="outweigh"):
+        assert not solve(kernel, [*D, 1], sigma=sigma, solver="iterative").converged
+
+
 def test_inputs_are_not_changed():
     kernel = G.copy()
     invlib.damped_least_squares(kernel, D, 1, sigma=3, solver="iterative")

@@ -117,8 +117,12 @@ class Linearisation:
         """The length of the rounding error in the residual."""
         problem = self.space.problem
         size = np.abs(self.J) @ (np.abs(self.x) + self.space.log)
-        size += np.abs(problem.noise.whiten(problem.d))
-        return EPSILON * float(np.hypot.reduce(size))
+        model, data = (
+            np.hypot.reduce(size),
+            np.hypot.reduce(np.abs(problem.noise.whiten(problem.d))),
+        )
+        # A model so large that its rounding swamps the data has run away, and earns no allowance.
+        return EPSILON * float(data + min(model, 1e7 * data or np.inf))
 
     @cached_property
     def slack(self) -> float:

@@ -72,6 +72,8 @@ class Method:
     name: str
     #: The damping of the latest step, for the history.
     damping = np.nan
+    #: The lowest objective met so far.
+    least = np.inf
 
     def __init__(self, problem: Problem, start: ArrayLike, tolerance: float) -> None:
         if start is None:
@@ -91,6 +93,7 @@ class Method:
         """Say why to stop; or give a way off a flat spot; or return None to go on."""
         lengths = here.lengths
         self.greatest = np.maximum(self.greatest, lengths)
+        self.least = min(self.least, here.objective)
         size, rounding = here.objective**0.5, here.rounding
         if not self.space.problem.d.any():
             rounding += EPSILON * min(self.first**0.5, 1.0)
@@ -109,7 +112,8 @@ class Method:
         share = here.gradient / size
         if not level and faded.any():
             # Where a column fades away at a minimum (b² at b = 0), it may point anywhere.
-            excused = faded & (np.abs(here.downhill) > NEGLIGIBLE * size * lengths)
+            effect = lengths * np.where(self.space.log, 1.0, np.abs(here.x))
+            excused = faded & (effect <= NEGLIGIBLE * size)
             rest = here.free & ~excused
             U = determined_svd(here.A[:, rest], here.error[rest])[0]
             share = float(np.linalg.norm(here.r @ U)) / size
@@ -118,6 +122,12 @@ class Method:
                 False,
                 "the sensitivity vanished: no small change of the model alters the predicted data. "
                 "Try another start.",
+            )
+        if here.objective > 1.001 * self.least + 100 * here.slack:
+            return Stop(
+                False,
+                "it strayed to a model that fits worse than one on its way. Try marquardt, or "
+                "another start.",
             )
         if level or share <= NEGLIGIBLE:
             return Stop(True, f"the gradient vanishes (to {share:.0e} of the residual).")

@@ -263,3 +263,11 @@ def test_a_forward_written_as_a_residual_gives_the_same_errors(noise):
     residual = marquardt(Problem(lambda m: forward(m) - d, np.zeros(11), sigma=1), [1, 2, 1])
     assert_allclose(residual.model, [5, 1, 0], atol=1e-7)
     assert_allclose(residual.std, direct.std, rtol=1e-5)
+
+
+@pytest.mark.parametrize("depth", [40, 60, 100])
+def test_a_runaway_is_not_called_converged(depth):
+    event = invlib.datasets.synthetic_earthquake()
+    times = partial(invlib.earth.earthquake.arrival_times, stations=event.stations, velocity=6)
+    solution = quietly(gauss_newton, Problem(times, event.times, sigma=0.1), [0, 0, depth, 0])
+    assert solution.chi2 < 5 or not solution.converged

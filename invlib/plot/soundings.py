@@ -102,15 +102,9 @@ def _plain_numbers(*both: Axis) -> None:
 
         def minor(value: float, _: int, axis: Axis = axis) -> str:
             decades = np.ptp(np.log10(axis.get_view_interval()))
-            wanted = (
-                ""
-                if decades > 1.7
-                else "3"
-                if decades > 1.2
-                else "25"
-                if decades > 0.6
-                else "23457"
-            )
+            wanted = ["23456789", "2357", "25", "3", ""][
+                np.searchsorted([0.4, 0.9, 1.2, 1.7], decades)
+            ]
             return f"{value:g}" if f"{value:e}"[0] in wanted else ""
 
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -183,7 +183,8 @@ def _metres(table: Table, column: int, default: str) -> float:
     name = table.names[column].casefold() if table.names else ""
     ending = re.search(rf"({'|'.join(_METRES)})\W*$", name)
     unit = table.unit(column).casefold().replace("meter", "metre").removesuffix("s")
-    unit = unit or (ending[1] if ending else default)
+    if is_gap(unit):
+        unit = ending[1] if ending else default
     unit = _SPELLED.get(unit, unit)
     if unit not in _METRES:
         raise InputError(

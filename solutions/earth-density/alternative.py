@@ -4,6 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
+SEEDS = 100
+
 
 def shell_kernel(radii):
     balls = np.array([[4 * r**3 / 3, 8 * r**5 / 15] for r in [0, *radii]])

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+SEEDS = 100
+
 
 def network_kernel(start, end, size):
     return [[int(j == b) - int(j == a) for j in range(size)] for a, b in np.c_[start, end]]

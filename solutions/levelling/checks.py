@@ -61,23 +61,31 @@ def as_posed(data, power=0.5):
 
 
 def own_network(rng):
-    """A synthetic survey whose blunder has the largest normalised residual, but not the largest."""
+    """A synthetic survey whose blunder only the normalised residuals give away."""
     while True:
         position = PLACES + rng.uniform(-0.25, 0.25, PLACES.shape)
         length = np.linalg.norm(position[END] - position[START], axis=1) * rng.uniform(1, 3, 16)
         truth = np.sort(rng.uniform(100, 400, 8)).round(3)
         rise = rng.normal(truth[END] - truth[START], 0.002 * np.sqrt(length))
-        bad = rng.integers(16)
-        rise[bad] += rng.choice([-0.05, 0.05])
-        data = {"start": START.copy(), "end": END.copy(), "position": position, "datum": truth[0]}
-        data |= {"rise": rise.round(4), "length": length.round(1)}
-        given = SimpleNamespace(**data)
-        slips = [summit(given, bad, power) for power in (0, 1)] + [summit(given, [])]
-        if (
-            worst(given) == bad != largest(given)
-            and np.abs(np.array(slips) - summit(given, bad)).min() > 3e-4
-        ):
-            return data
+        data = SimpleNamespace(
+            start=START.copy(),
+            end=END.copy(),
+            rise=rise.round(4),
+            length=length.round(1),
+            position=position,
+            datum=truth[0],
+        )
+        # Column k holds the residuals that a blunder in line k would leave.
+        clean, blunder = solve(*as_posed(data)), rng.choice([-0.05, 0.05])
+        e = np.abs(clean.residual[:, None] + blunder * (np.eye(16) - clean.data_resolution))
+        w = e / (clean.sigma * np.sqrt(1 - clean.importance))[:, None]
+        hidden = (w.argmax(axis=0) == np.arange(16)) & (e.argmax(axis=0) != np.arange(16))
+        if hidden.any():
+            bad = rng.choice(np.flatnonzero(hidden))
+            data.rise[bad] += blunder
+            slips = np.array([summit(data, bad, 0), summit(data, bad, 1), summit(data, [])])
+            if np.abs(slips - summit(data, bad)).min() > 2.5e-4:
+                return vars(data)
 
 
 def worst(data):

@@ -5,6 +5,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import null_space
 
+SEEDS = 100
+
 
 def well_kernel(depths, edges):
     return [[max(0, min(z, base) - top) for top, base in pairwise(edges)] for z in depths]

@@ -38,6 +38,8 @@ def describe_direction(direction: Vector, most: int = 12) -> str:
     unit = direction / direction[leading] + 0.0
     if unit.size <= most:
         return "[" + ", ".join(f"{entry:.4g}" for entry in unit) + "]"
+    if np.allclose(unit, 1, rtol=1e-4):
+        return "[1, 1, ..., 1]"
     present = np.flatnonzero(unit)
     largest = np.sort(present[np.argsort(-size[present], kind="stable")[:most]])
     entries = ", ".join(f"v[{j}] = {unit[j]:.4g}" for j in largest)

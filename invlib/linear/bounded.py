@@ -10,8 +10,9 @@ from invlib.core.errors import InputError, RankDeficientError
 from invlib.core.inputs import as_filled, require
 from invlib.core.scaling import column_lengths
 from invlib.linear.full_rank import solve_full_rank
-from invlib.linear.iterative import Run, Settings, Stack
+from invlib.linear.iterative import Run, Settings
 from invlib.linear.spectrum import undetermined
+from invlib.linear.stack import Stack
 from invlib.linear.uniqueness import open_direction
 
 __all__ = ["Bounds", "Box"]

@@ -15,10 +15,11 @@ from invlib.core.scaling import column_lengths
 from invlib.core.solution import Solution
 from invlib.linear.exact import Substitution
 from invlib.linear.graded import complement, nonzero_svd
-from invlib.linear.iterative import Run, Settings, Stack, find_free, iterate
+from invlib.linear.iterative import Run, Settings, find_free, iterate
 from invlib.linear.operators import Operator, as_operator, dense
 from invlib.linear.probing import ProbedAppraisal
 from invlib.linear.spectrum import FilteredAppraisal, Spectrum, undetermined
+from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
 __all__ = ["constrained_least_squares"]

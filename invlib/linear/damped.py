@@ -8,10 +8,11 @@ from invlib.core.arrays import Seed
 from invlib.core.solution import Solution
 from invlib.linear import rules
 from invlib.linear.bounded import Bounds, Box
-from invlib.linear.iterative import Settings, Stack
+from invlib.linear.iterative import Settings
 from invlib.linear.operators import Operator
 from invlib.linear.regularised import Regularised
 from invlib.linear.scan import choose_by_scan
+from invlib.linear.stack import Stack
 from invlib.linear.system import System
 from invlib.linear.trade_off import TradeOff
 

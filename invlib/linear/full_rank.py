@@ -25,7 +25,7 @@ def solve_full_rank(A: Matrix, b: Vector) -> tuple[Vector, Appraisal]:
     """Minimise ``|b - A m|`` by QR on scaled columns, or raise if that leaves m open."""
     N, M = A.shape
     lengths = column_lengths(A)
-    if is_uneven(np.sqrt(np.einsum("ij,ij->i", A, A)), A.shape, rows=True):
+    if is_uneven(np.maximum(A.max(axis=1), -A.min(axis=1)), A.shape, rows=True):
         # A few rows outweigh the rest, whose share QR would lose to rounding.
         U, s, V = nonzero_svd(A)
         if s.size < M:

@@ -3,20 +3,17 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, lsmr
 
 from invlib.core.arrays import Seed, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_positive
-from invlib.linear.operators import Operator, lengths_of, require_adjoint
-from invlib.linear.system import System
+from invlib.linear.operators import Operator
 
-__all__ = ["Run", "Settings", "Stack", "find_free", "iterate"]
+__all__ = ["Run", "Settings", "find_free", "iterate"]
 
 
 @dataclass(frozen=True)
@@ -135,107 +132,3 @@ def find_free(
             return None
         lost = (lost - run.x) / length
     return np.where(np.abs(lost) > 1e-6 * np.abs(lost).max(), lost, 0.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Stack:
-    """The whitened kernel on top of the damping times the roughening D (None: the identity)."""
-
-    system: System
-    D: Operator | None = None
-
-    def __post_init__(self) -> None:
-        require_adjoint("G", self.system.G)
-        require_adjoint("roughening", self.D)
-
-    @cached_property
-    def seen(self) -> Vector:
-        """The length of each column of the whitened kernel."""
-        return lengths_of(self.system.G, 1 / self.system.noise.sigma)
-
-    @cached_property
-    def rough(self) -> Vector:
-        """The length of each column of the roughening."""
-        return np.ones(self.system.size) if self.D is None else lengths_of(self.D)
-
-    @cached_property
-    def balance(self) -> float:
-        """The damping at which the two halves weigh the same."""
-        return float(np.linalg.norm(self.seen) or 1.0) / float(np.linalg.norm(self.rough) or 1.0)
-
-    def swamped(self, damping: float, settings: Settings, *, scaled: bool = True) -> bool:
-        """Whether some rows are so heavy that the others fall below the tolerance.
-
-        Columns count too, unless the iteration has them `scaled`.
-        """
-        limit = 1e-4 / min(settings.tolerance, 1e-8)
-
-        def uneven(values: Vector) -> bool:
-            sizes = np.abs(values[values != 0])
-            return bool(
-                sizes.size and sizes.max() > limit * np.quantile(sizes, 0.5, method="lower")
-            )
-
-        A, trial = self.system.operator, np.random.default_rng(0).normal(size=self.system.size)
-        return (
-            (self.D is not None and damping > limit * self.balance)
-            or uneven(A @ (trial / self.units(0.0)))
-            or (uneven(self.system.data) and uneven(A @ trial))
-            or (not scaled and uneven(self.seen))
-        )
-
-    def roughen(self, x: Vector) -> Vector:
-        """D x."""
-        return x if self.D is None else self.D @ x
-
-    def units(self, damping: float) -> Vector:
-        """Scales for the parameters, which speed the iteration and leave its answer alone."""
-        lengths = np.hypot(self.seen, damping * self.rough)
-        if damping and self.D is None and self.seen.any():
-            # Uneven scales would scatter the equal singular values that plain damping gives.
-            typical = np.quantile(lengths[self.seen > 0], 0.5, method="lower")
-            return np.maximum(lengths, 100 * typical)
-        return np.where(lengths > 0, lengths, 1.0)
-
-    def _assembled(self, damping: float) -> sparse.csr_array | None:
-        """The stack as a fresh sparse matrix, whose products are faster, if it can be one."""
-        G, noise = self.system.G, self.system.noise
-        D = sparse.eye_array(G.shape[1], format="csr") if self.D is None else self.D
-        if noise.correlated or not sparse.issparse(G) or isinstance(D, LinearOperator):
-            return None
-        matrix = sparse.vstack([G, sparse.csr_array(damping * D)], "csr") if damping else G.copy()
-        matrix.data[: G.nnz] /= np.repeat(noise.sigma, np.diff(G.indptr))
-        return matrix
-
-    def products(
-        self, damping: float, scale: Vector
-    ) -> tuple[Callable[[Vector], Vector], Callable[[Vector], Vector]]:
-        """The products with the stack, its columns times `scale`, and with its transpose."""
-        if (matrix := self._assembled(damping)) is not None:
-            matrix.data *= scale[matrix.indices]
-            return matrix.dot, matrix.T.dot
-        A, N = self.system.operator, self.system.d.size
-        if not damping:
-            return lambda x: A.matvec(x * scale), lambda y: A.rmatvec(y) * scale
-        transpose = None if self.D is None else self.D.T
-
-        def forward(x: Vector) -> Vector:
-            m = x * scale
-            return np.concatenate([A.matvec(m), self.roughen(damping * m)])
-
-        def back(y: Vector) -> Vector:
-            below = y[N:] if transpose is None else transpose @ y[N:]
-            return (A.rmatvec(y[:N]) + damping * below) * scale
-
-        return forward, back
-
-    def padded(self, b: Vector, damping: float) -> Vector:
-        """Whitened data, with zeros for the rows of the roughening."""
-        rows = self.system.size if self.D is None else self.D.shape[0]
-        return np.concatenate([b, np.zeros(rows)]) if damping else b
-
-    def solve(self, b: Vector, damping: float, settings: Settings, free: Any = True) -> Run:
-        """Minimise ``|b - A x|^2 + damping^2 |D x|^2`` over the parameters that are `free`."""
-        scale = free / self.units(damping)
-        run = iterate(*self.products(damping, scale), self.padded(b, damping), scale.size, settings)
-        return replace(run, x=run.x * scale)

@@ -8,9 +8,10 @@ from invlib.core.arrays import Seed
 from invlib.core.solution import Solution
 from invlib.linear.bounded import Bounds, Box
 from invlib.linear.full_rank import solve_full_rank
-from invlib.linear.iterative import Settings, Stack
+from invlib.linear.iterative import Settings
 from invlib.linear.operators import Operator
 from invlib.linear.regularised import Regularised
+from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
 __all__ = ["least_squares"]

@@ -16,11 +16,12 @@ from invlib.core.solution import Solution
 from invlib.linear.exact import consistent_rows
 from invlib.linear.full_rank import solve_full_rank
 from invlib.linear.graded import nonzero_svd, row_sizes
-from invlib.linear.iterative import Run, Settings, Stack, iterate
+from invlib.linear.iterative import Run, Settings, iterate
 from invlib.linear.operators import Operator, dense
 from invlib.linear.probing import ProbedAppraisal
 from invlib.linear.regularised import Regularised
 from invlib.linear.spectrum import Spectrum
+from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
 __all__ = ["minimum_length"]
@@ -76,7 +77,7 @@ def minimum_length(
     system = System.of(G, d, sigma, cov, names)
     D, reference = system.roughening(roughening), system.reference(reference)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if settings.iterates(system.G, D, effort=20):
+    if settings.iterates(system.G, D, effort=4):
         return _by_iteration(Stack(system, D), reference, settings)
     return _by_factorisation(system, D, reference)
 

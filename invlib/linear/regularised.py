@@ -9,11 +9,12 @@ from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Vector
 from invlib.core.solution import Solution
 from invlib.linear.bounded import Box
+from invlib.linear.dense_stack import StackedAppraisal, stacked
 from invlib.linear.full_rank import FREE_ADVICE, solve_full_rank
-from invlib.linear.iterative import Run, Settings, Stack, find_free
+from invlib.linear.iterative import Run, Settings, find_free
 from invlib.linear.probing import ProbedAppraisal
 from invlib.linear.spectrum import undetermined, unseen_by_both
-from invlib.linear.stacked import StackedAppraisal, stacked
+from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
 __all__ = ["Regularised"]

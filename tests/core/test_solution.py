@@ -40,4 +40,5 @@ def test_a_solution_and_an_error_survive_pickling():
 
 def test_directions_in_words():
     assert describe_direction(np.array([-0.5, 0.0, 0.25])) == "[1, 0, -0.5]"
+    assert describe_direction(np.full(40, -0.2)) == "[1, 1, ..., 1]"
     assert "v[7] = 1 and zeros elsewhere" in describe_direction(np.eye(40)[7])

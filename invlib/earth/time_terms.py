@@ -79,7 +79,8 @@ def kernel(
     picks = len(ends) // 2
     column = {name: j for j, name in enumerate(dict.fromkeys(ends))}
     G = np.zeros((picks, len(column) + 1))
-    np.add.at(G, (np.tile(np.arange(picks), 2), [column[name] for name in ends]), 1)
+    for i, name in enumerate(ends):
+        G[i % picks, column[name]] += 1
     G[:, -1] = _as_distance(distance, picks)
     return G
 
@@ -190,14 +191,20 @@ def _seesaws(G: Matrix) -> list[Vector]:
 
 
 def _labels(name: str, values: Iterable[Hashable]) -> list[str]:
+    """The labels as text, with 7 and 7.0 alike."""
     try:
-        labels = list(np.ravel(values) if isinstance(values, np.ndarray) else values)
+        items: list[Any] = list(values)
     except TypeError:
         raise InputError(f"{name} is {values!r}, but must list a label for each pick.") from None
-    for i, label in enumerate(labels):
-        if label is None or label is np.ma.masked or label != label:
+    labels = []
+    for i, item in enumerate(items):
+        if isinstance(item, (list, np.ndarray)) and np.shape(item) == (1,):
+            item = item[0]
+        whole = isinstance(item, (float, np.floating)) and item.is_integer()
+        labels.append(str(int(item) if whole else item).strip())
+        if labels[-1] in ("", "None", "nan", "<NA>", "--"):
             raise InputError(f"{name}[{i}] is missing. Give that pick a label, or leave it out.")
-    return [str(int(x) if isinstance(x, float) and x.is_integer() else x) for x in labels]
+    return labels
 
 
 def _ends(source: Iterable[Hashable], receiver: Iterable[Hashable], shared: bool) -> list[str]:

@@ -33,7 +33,7 @@ def tomogram(
     cells = as_array("values", np.ma.filled(values, 0))
     if cells.shape != shape:
         cells = as_vector("values", cells, shape[0] * shape[1], "cell").reshape(shape)
-    shown = np.ma.array(cells, mask=np.ma.getmaskarray(values).reshape(shape))
+    shown = np.ma.array(cells, mask=np.ma.getmaskarray(np.ma.asarray(values)).reshape(shape))
     low, high = limits or (None, None)
     ax = axes(ax)
     mesh = ax.pcolormesh(x, z, shown, cmap=cmap, vmin=low, vmax=high, rasterized=True)

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from invlib.earth.tomography import ray_lengths
 
-STUDENTS = 15
+SEEDS, STUDENTS = 60, 10
 
 wall = np.array([[1, 3, 5], [3, 5, 7]])
 

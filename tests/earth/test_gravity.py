@@ -61,6 +61,16 @@ def test_map_agrees_with_prisms():
     assert_allclose(gravity.parker(relief, steps, 30e3, 400), direct, atol=1e-3 * direct.max())
 
 
+@pytest.mark.parametrize(("speck", "tolerance"), [(0, 1e-12), (1e-3, 1e-3)])
+@pytest.mark.parametrize("turn", [np.asarray, np.transpose])
+def test_a_ridge_that_runs_off_the_map_attracts_as_its_profile(speck, tolerance, turn):
+    profile = gravity.parker(BUMP[::2], 4000, 30e3, 400)
+    relief = np.tile(BUMP[::2], (12, 1))
+    relief[5, 5] += speck
+    anomaly = turn(gravity.parker(turn(relief), 4000, 30e3, 400))
+    assert_allclose(anomaly, np.tile(profile, (12, 1)), atol=tolerance * profile.max())
+
+
 def test_zero_padding_ends_the_body_at_the_grid():
     plate = np.full(200, 1000.0)
     direct = gravity.prisms(plate, 500, 20e3, 400)
@@ -175,7 +185,7 @@ def test_normal_gravity_has_the_free_air_gradient():
         (lambda: gravity.parker(BUMP, 2000, 30, 400), r"relief\[\d+\].*below the observer"),
         (lambda: gravity.parker([0, np.nan], 2000, 30e3, 400), r"relief\[1\]"),
         (lambda: gravity.parker(BUMP, 0, 30e3, 400), "spacing"),
-        (lambda: gravity.parker(np.zeros((9, 9)), 1, 30e3, 400), "both are in metres"),
+        (lambda: gravity.parker(np.eye(9), 1, 30e3, 400), "both are in metres"),
         (lambda: gravity.parker(np.zeros((2, 2, 2)), 1, 30, 400), "profile or a map"),
         (lambda: gravity.parker(BUMP, 2000, 30e3, 400, padding="wrap"), "padding"),
         (lambda: gravity.oldenburg(X * 0, 2000, 30e3, 0), "contrast"),

@@ -80,3 +80,8 @@ def test_breaks_share_out_the_distance_in_either_direction():
 def test_bad_input(call, message):
     with pytest.raises(invlib.InputError, match=message):
         call()
+
+
+def test_labels_may_be_columns_floats_or_padded_text():
+    names = time_terms.parameter_names([["A"], ["A "]], np.float32([[7], [8]]))
+    assert names == ["source A", "receiver 7", "receiver 8", "slowness"]

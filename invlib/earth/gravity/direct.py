@@ -27,7 +27,7 @@ def prisms(relief: ArrayLike, spacing: ArrayLike, depth: float, contrast: float)
     top = depth - grid.ravel()
     primitive = _strip if grid.ndim == 1 else _box
     thickness = [
-        sum(sign * (primitive(at, depth) - primitive(at, top)) for sign, at in corners).sum(axis=1)
+        sum(sign * (primitive(at, depth) - primitive(at, top)).sum(axis=1) for sign, at in corners)
         for corners in _corners(grid, steps)
     ]
     return slab(np.concatenate(thickness), contrast).reshape(np.shape(relief))

@@ -37,6 +37,8 @@ def as_grid(name: str, value: ArrayLike, spacing: ArrayLike) -> tuple[Grid, Vect
             f"{name} has shape {np.shape(value)}, but must be a profile or a map of two or more "
             "equally spaced points."
         )
+    if np.shape(spacing) == (2,) and np.ndim(value) == 2 and grid.ndim == 1:
+        spacing = as_array("spacing", spacing)[np.argmax(np.shape(value))]
     steps = as_filled("spacing", spacing, grid.ndim, f"axis of {name}")
     require("spacing", steps, steps > 0, "the distance between points must be above zero")
     return grid, steps

@@ -122,7 +122,7 @@ def oldenburg(
     kept = np.ones_like(k) if high_cut is None else high_cut_filter(k, high_cut)
     if not kept.ravel()[1:].any():
         raise InputError(
-            f"high_cut is {high_cut}, which removes every wave that fits on a grid "
+            f"high_cut is {high_cut!r}, which removes every wave that fits on a grid "
             f"{max(gravity.shape * steps):g} m long. Give spacing and high_cut both in metres."
         )
     gain = kept * np.exp(np.minimum(k * mean_depth, 200))

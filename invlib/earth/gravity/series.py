@@ -58,6 +58,14 @@ def parker(
     """
     grid, steps, depth = as_interface(relief, spacing, depth)
     as_choice("padding", padding, ("edge", "zero", "periodic"))
+    if grid.ndim == 2 and padding != "zero":
+        for axis in (0, 1):
+            if not np.ptp(grid, axis=axis).any():  # an endless ridge needs only its profile
+                ridge, step = grid.take(0, axis), steps[1 - axis]
+                profile = parker(ridge, step, depth, contrast, padding=padding, terms=terms)
+                return (np.expand_dims(profile, axis) + np.zeros_like(grid)).reshape(
+                    np.shape(relief)
+                )
     margins = [(0, 0)] * grid.ndim if padding == "periodic" else _margins(grid, steps, depth)
     padded = np.pad(grid, margins, "constant" if padding == "zero" else "edge")
     frequencies = [fft.fftfreq(n, step) for n, step in zip(padded.shape, steps, strict=True)]
@@ -110,10 +118,10 @@ def magnitude(components: list[Vector]) -> Grid:
 def _margins(grid: Grid, steps: Vector, depth: float) -> list[tuple[int, int]]:
     """The points to add before and after each axis. A profile can afford many more than a map."""
     widths, depths = (8, 100) if grid.ndim == 1 else (1.5, 10)
-    span = max(grid.shape * steps)
     deepest = depth - min(grid.min(), 0)
+    gap = max(min(widths * max(grid.shape * steps), 100 * deepest), depths * deepest)
     sizes = [
-        n + math.ceil(max(widths * span, depths * deepest) / step)
+        n + math.ceil(max(widths * n, gap / step))
         for n, step in zip(grid.shape, steps, strict=True)
     ]
     if math.prod(sizes) > max(_MOST_POINTS, 10 * grid.size):
@@ -132,11 +140,17 @@ def _pull_of_copies(padded: Grid, steps: Vector, depth: float) -> float:
     From afar each copy is a line or a point of mass, whose downward pull is proportional to its
     depth and falls as the square or the cube of the distance. The sums over copies are closed.
     """
-    rim = np.mean([np.take(padded, [0, -1], axis).mean() for axis in range(padded.ndim)])
-    excess = padded - rim
-    moment = np.mean(excess * (depth - rim - excess / 2))
-    periods = np.sort(padded.shape * steps)
+    moment = padded * (depth - padded / 2)
+    periods = padded.shape * steps
+
+    def of_lines(profile: Vector, period: float) -> float:
+        return float((profile.mean() - profile[[0, -1]].mean()) * np.pi / (3 * period))
+
     if padded.ndim == 1:
-        return float(moment * np.pi / (3 * periods[0]))
-    short, long = periods
-    return float(moment * (special.zeta(3) * long / (np.pi * short**2) + np.pi / (3 * long)))
+        return of_lines(moment, periods[0])
+    # What reaches the rim of a map runs on as a ridge, and only the rest is a body with ends.
+    along_rows, along_columns = moment[[0, -1]].mean(axis=0), moment[:, [0, -1]].mean(axis=1)
+    body = moment.mean() - along_rows.mean() - along_columns.mean() + along_rows[[0, -1]].mean()
+    short, long = np.sort(periods)
+    of_points = body * (special.zeta(3) * long / (np.pi * short**2) + np.pi / (3 * long))
+    return of_points + of_lines(along_rows, periods[1]) + of_lines(along_columns, periods[0])

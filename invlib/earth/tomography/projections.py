@@ -175,7 +175,7 @@ def fourier_reconstruction(
 
 
 def _centred(count: int) -> Vector:
-    return np.arange(count) - (count - 1) / 2
+    return np.arange(count, dtype=float) - (count - 1) / 2
 
 
 def _angle_shares(degrees: Vector) -> Vector:

@@ -159,6 +159,11 @@ def _match_type_curve(problem: Problem, t: Vector, d: Vector, r: Vector, Q: floa
             f"The drawdowns average {d.mean():g}, but must share the sign of the rate, {Q:g}: "
             "drawdown is positive when the level falls. If you have changes of head, negate them."
         )
+    if best == 0 and np.ptp(lag) > 0 and match[0] > match[-1] * (1 + 1e-9):
+        raise InputError(
+            "The drawdowns do not grow with time, as Theis's solution needs. Leave out readings "
+            "from the recovery or from a steady state, and check their order."
+        )
     return lengths[best] / match[best] * np.array([1, ratio[best]])
 
 

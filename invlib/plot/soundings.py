@@ -76,8 +76,8 @@ def layers(
     top = min(shown) if top is None else as_positive("top", top)
     bottom = max(shown) if bottom is None else as_positive("bottom", bottom)
     edges = np.pad(np.repeat(depths, 2, axis=1), [(0, 0), (1, 1)], constant_values=(1e-6, 1e8))
-    style = {"color": color, "linestyle": linestyle, "alpha": alpha}
-    ax.plot(np.repeat(rho, 2, axis=1).T, edges.T, **style)[0].set_label(label)
+    steps = np.repeat(rho, 2, axis=1)
+    ax.plot(steps.T, edges.T, color=color, linestyle=linestyle, alpha=alpha)[0].set_label(label)
     ax.set(xscale="log", yscale="log", xlabel="resistivity (Ω m)", ylabel="depth (m)")
     ax.set_ylim(bottom, top)
     _plain_numbers(ax.xaxis, ax.yaxis)

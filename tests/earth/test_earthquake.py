@@ -174,6 +174,11 @@ def test_a_mirror_image_across_a_crooked_line_is_reported():
     assert event.model[1] == pytest.approx(20)
 
 
+def test_a_blunder_is_pointed_out():
+    times = arrival_times(TRUTH, STATIONS, 6) + 3 * np.eye(8)[2]
+    assert "Check times[2]" in str(locate(times, STATIONS, 6, sigma=0.1))
+
+
 def test_picks_at_one_station_locate_nothing():
     with pytest.warns(InversionWarning, match="do not resolve"):
         locate([1, 1.1, 2, 2.1], np.zeros((4, 2)), 6, "PPSS", sigma=0.1)

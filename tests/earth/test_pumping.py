@@ -54,6 +54,7 @@ def test_mixed_units_are_noticed():
     ("call", "message"),
     [
         (lambda: fit_theis([1, 2, 3], [-1, -2, -2.5], 30, 800), "negate"),
+        (lambda: fit_theis([1, 2, 3], [3, 2, 1], 30, 800), "do not grow"),
         (lambda: fit_theis([-1, 2, 3], [1, 2, 2.5], 30, 800), r"time\[0\] is -1"),
         (lambda: fit_theis([1, 2, 3], [1, 2, 2.5], 0, 800), "its radius"),
         (lambda: fit_theis([1, 2, 3], [1, 2, 2.5], 30, 0), "rate is 0"),

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from invlib import InputError, check_jacobian
+from invlib import InputError, InversionWarning, check_jacobian
 from invlib.earth import sounding
 from invlib.earth.sounding import apparent_resistivity
 
@@ -89,6 +89,12 @@ def test_scaling_and_splitting_a_layer_change_nothing(seed):
     assert_allclose(apparent_resistivity(1e9 * rho, h / 1e3, AB2 / 1e3, AB2 / 5e3), 1e9 * curve)
     split = apparent_resistivity([rho[0], *rho], [h[0] / 3, 2 * h[0] / 3, *h[1:]], AB2, AB2 / 5)
     assert_allclose(split, curve)
+
+
+def test_a_contrast_beyond_the_filter_is_not_passed_in_silence():
+    with pytest.warns(InversionWarning, match="correct digits"):
+        apparent_resistivity([10, 1e-30], [5], 1000)
+    assert_allclose(apparent_resistivity([10, 1e30], [5], 1000), 2000, rtol=1e-6)
 
 
 def test_uniform_ground():

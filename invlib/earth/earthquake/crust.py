@@ -131,4 +131,4 @@ class Crust:
         above = np.triu(np.ones((refractor.size, refractor.size), dtype=bool))
         passes = above & (crossed < refractor)
         eta = np.sqrt(np.where(passes, crossed**-2 - refractor**-2, 1.0))
-        return passes * eta, passes / (refractor * eta), (above & ~passes).astype(float)
+        return eta * passes, passes / (refractor * eta), (above & ~passes).astype(float)

@@ -150,7 +150,7 @@ def _as_stations(value: ArrayLike) -> Matrix:
 
 
 def _is_s(phases: Phases, count: int) -> np.ndarray:
-    names = [str(phase).strip().upper() for phase in phases]
+    names = [str(phase).strip().upper() for phase in (phases if np.iterable(phases) else [phases])]
     if len(names) not in (1, count):
         raise InputError(f"phases has {len(names)} entries, but needs 1, or {count}: one a pick.")
     for i, name in enumerate(names):

@@ -123,6 +123,12 @@ def locate(
     if alarms:
         warnings.warn(" ".join(alarms), InversionWarning, stacklevel=2)
     notes, gap = remarks or list(solution.notes), azimuthal_gap(network.stations, solution.model)
+    if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < 1e-3:
+        worst = np.abs(solution.residual / solution.sigma).argmax()
+        notes.append(
+            "Chi-squared is too large for the stated errors, so the std are too small. Check "
+            f"times[{worst}], which is {solution.residual[worst]:+.2g} s out, and the velocities."
+        )
     if gap > 180:
         notes.append(f"Outside the network (gap {gap:.0f}°): the errors may be understated.")
     later, history = np.array([0, 0, 0, clock]), solution.history

@@ -1,12 +1,13 @@
 """The apparent resistivity of a layered earth, and its derivatives."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError
+from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_array, as_filled, as_vector, require
 from invlib.earth.sounding.hankel import shared_filter
 
@@ -37,14 +38,23 @@ def apparent_resistivity(
     Returns
     -------
     ndarray
-        Apparent resistivity in ohm m: shape (N,), or (K, N) for a stack.
+        Apparent resistivity in ohm m: shape (N,), or (K, N) for a stack. It is good to 1e-6 up
+        to a contrast of 10,000.
 
     Examples
     --------
     >>> apparent_resistivity([100, 10], [5], [1, 10, 50, 200]).round(5)
     array([99.85241, 51.55889, 10.33623, 10.01868])
     """
-    curve = Spread(ab2, mn2).curve(*as_layers(resistivity, thickness))
+    rho, h = as_layers(resistivity, thickness)
+    curve = Spread(ab2, mn2).curve(rho, h)
+    if np.any(curve < 1e-7 * rho[..., :-1].max(axis=-1, initial=0, keepdims=True)):
+        warnings.warn(
+            "An apparent resistivity is below 1e-7 of a layer's, and may have fewer than four "
+            "correct digits. For a perfect conductor, use a contrast of a million.",
+            InversionWarning,
+            stacklevel=2,
+        )
     return curve[..., 0][()] if np.ndim(ab2) == 0 else curve
 
 

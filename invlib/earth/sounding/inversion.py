@@ -1,26 +1,25 @@
 """Two ready-made inversions of a sounding: into a few layers, and into a smooth profile."""
 
 import dataclasses
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from invlib.core.arrays import Vector
 from invlib.core.differences import difference_matrix
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_vector
-from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
 from invlib.earth.sounding.data import Sounding
-from invlib.earth.sounding.problems import layered_problem, relative_error, smooth_problem
+from invlib.earth.sounding.growth import grow_layers
+from invlib.earth.sounding.problems import layered_problem, noise_of, relative_error, smooth_problem
 from invlib.nonlinear.marquardt import marquardt
 from invlib.nonlinear.occam import occam
 
-MOST_LAYERS = 7  # that are tried when the number is left open
 FINEST = 0.01  # the least relative error that is estimated from residuals for a smooth model
 
 
@@ -99,21 +98,21 @@ def invert_layers(
     if start is not None and layers is None:
         layers = (as_vector("start", start).size + 1) // 2
     count = None if layers is None else as_count("layers", layers)
-    layered_problem(data, 1, error=error, shift=shift)
+    noise_of(data, error, shift)  # checks all three before they are used
     if count is not None and 2 * count - 1 > data.ab2.size:
         raise InputError(
             f"layers is {count}, which makes {2 * count - 1} unknowns for {data.ab2.size} "
             "readings. Ask for fewer, or use invert_smooth."
         )
     if start is None:
-        start = _grow(data, count, error, shift).model
+        start = grow_layers(data, count, error, shift).model
     L = count or (np.size(start) + 1) // 2
     problem = layered_problem(data, L, error=error, shift=shift)
-    solution = marquardt(problem, start, tolerance=1e-4)
+    solution = marquardt(problem, start, tolerance=1e-4, max_iterations=500)
     notes = list(_equivalences(solution, L))
     if layers is None:
         notes.insert(0, f"Layers chosen by the Bayesian information criterion: {L}.")
-    if problem.noise.given and solution.chi2 > solution.dof + 4 * (2 * solution.dof) ** 0.5 + 1:
+    if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < 1e-3:
         notes.append("Chi-squared is too large for the stated errors, so the std are too small.")
     return _as_fit(
         solution,
@@ -151,7 +150,7 @@ def invert_smooth(
     if relative_error(data, error) is None and not shift:
         if data.ab2.size < 4:
             raise InputError(f"{data.ab2.size} readings cannot show their own noise. Give error.")
-        blocky = _grow(data, None, None, 0.0)
+        blocky = grow_layers(data, None, None, 0.0)
         error = min(max(float(blocky.sigma[0]), FINEST), 0.9)
         notes.append(f"No errors were given: {100 * error:.2g} % is estimated from a layered fit.")
     if thickness is None:
@@ -161,55 +160,6 @@ def invert_smooth(
     uniform = np.full(h.size + 1, np.exp(problem.d.mean()))
     solution = occam(problem, uniform, difference_matrix(h.size + 1), target=target)
     return _as_fit(solution, data, h, shift, "Sounding, smooth", notes)
-
-
-def _grow(data: Sounding, count: int | None, error: ArrayLike | None, shift: float) -> Solution:
-    """The best fit with `count` layers, or with as many as pay their way."""
-    N = data.ab2.size
-    most = count or min(MOST_LAYERS, max((N - 1) // 2, 1))
-    fits: list[Solution] = []
-    scores: list[float] = []
-    for L in range(1, most + 1):
-        problem = layered_problem(data, L, error=error, shift=shift)
-        starts = [_from_curve(data, L), *(_splits(data, fits[-1].model) if fits else [])]
-        rough = sorted((_quietly(problem, start, 8) for start in starts), key=lambda fit: fit.chi2)
-        fits.append(
-            min((_quietly(problem, fit.model, 60) for fit in rough[:2]), key=lambda fit: fit.chi2)
-        )
-        chi2 = fits[-1].chi2
-        # Where the noise is unknown, each count of layers has its own estimate of it.
-        misfit = chi2 if problem.noise.given else N * np.log(chi2 / max(N - 2 * L + 1, 1) + 1e-8)
-        scores.append(misfit + (2 * L - 1) * np.log(N))
-        if count is None and np.argmin(scores) < L - 2:
-            break
-    return fits[-1] if count else fits[np.argmin(scores)]
-
-
-def _quietly(problem: Problem, start: Vector, steps: int) -> Solution:
-    assert problem.bounds is not None
-    with warnings.catch_warnings(action="ignore", category=InversionWarning):
-        inside = np.clip(start, *problem.bounds)
-        return marquardt(problem, inside, tolerance=1e-2, max_iterations=steps)
-
-
-def _from_curve(data: Sounding, L: int) -> Vector:
-    """The curve itself as a model, with each reading placed at a third of its AB/2."""
-    order = np.argsort(data.ab2)
-    marks = np.geomspace(data.ab2.min(), 1.001 * data.ab2.max(), 2 * L - 1)
-    rho = np.interp(marks[::2], data.ab2[order], data.apparent_resistivity[order])
-    return np.r_[rho, np.diff(marks[1::2] / 3, prepend=0)]
-
-
-def _splits(data: Sounding, model: Vector) -> Iterator[Vector]:
-    """The model with one layer cut in two, for each layer and for a step up and a step down."""
-    L = (model.size + 1) // 2
-    rho, bottoms = model[:L], np.cumsum(model[L:])
-    edges = np.r_[data.ab2.min() / 2, bottoms, data.ab2.max() / 2]
-    edges[0], edges[-1] = min(edges[0], edges[1] / 4), max(edges[-1], 4 * edges[-2])
-    for i in range(L):
-        h = np.diff(np.insert(bottoms, i, np.sqrt(edges[i] * edges[i + 1])), prepend=0)
-        for step in (1.5, 1 / 1.5):
-            yield np.r_[rho[:i], rho[i] / step, rho[i] * step, rho[i + 1 :], h]
 
 
 def _equivalences(solution: Solution, L: int) -> Iterator[str]:

@@ -85,11 +85,11 @@ def own_checks(name: str, folder: Path) -> Path | None:
     for path in (course / "source" / name / "checks.py" for course in courses):
         if path.is_file():
             return path
-    named = re.compile(rf"""\bname\s*=\s*["']{re.escape(name)}["']""".encode())
-    for path in (folder / "checks.py", folder / handout_name(name)):
-        if path.is_file() and named.search(path.read_bytes()):
-            return path
-    return None
+    copied, handout = folder / "checks.py", folder / handout_name(name)
+    text = copied.read_text(encoding="utf-8", errors="replace") if copied.is_file() else ""
+    if "Assignment(" in text and re.search(rf"""["']{re.escape(name)}["']""", text):
+        return copied
+    return handout if handout.is_file() else None
 
 
 def find_assignment(name: str, folder: Path) -> Assignment:

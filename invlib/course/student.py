@@ -3,7 +3,8 @@
 import getpass
 import os
 import secrets
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -76,7 +77,7 @@ def check(path: Path, *, seconds: float | None = None) -> Checked:
         notebook = read_notebook(saved)
         name = notebook.identity()[0] or _recognise(notebook)
         assignment = content.find_assignment(name, path.parent)
-        released, files = _release(assignment, path.parent)
+        released, files = _release(notebook, assignment, path.parent)
         repaired = repair(notebook, released, assignment)
     except UnreadableError as why:
         raise InputError(f"{path} cannot be graded: {why}. Save it again from Jupyter.") from None
@@ -98,21 +99,32 @@ def _recognise(notebook: Notebook) -> str:
     return best
 
 
-def _release(assignment: Assignment, folder: Path) -> tuple[tuple[Cell, ...], dict[str, bytes]]:
+def _release(
+    notebook: Notebook, assignment: Assignment, folder: Path
+) -> tuple[Sequence[Cell], dict[str, bytes]]:
     """The released cells that go with these checks, and the files that go with the notebook."""
     name = assignment.name
     checks = content.own_checks(name, folder)
-    if checks is None:
-        return read_notebook(content.packaged_notebook(name).read_bytes()).cells, {}
-    handout = read_handout(checks)
-    if handout is not None:
-        text, names = handout
-        beside = {it: (folder / it).read_bytes() for it in names if (folder / it).is_file()}
-        return read_notebook(text.encode()).cells, beside
-    release = checks.resolve().parents[2] / "release" / name
-    if not (release / f"{name}.ipynb").is_file():
-        release = content.packaged_notebook(name).parent
-    return read_notebook((release / f"{name}.ipynb").read_bytes()).cells, extras(release)
+    if checks is not None:
+        if handout := read_handout(checks):
+            text, names = handout
+            beside = {it: (folder / it).read_bytes() for it in names if (folder / it).is_file()}
+            return read_notebook(text.encode()).cells, beside
+        course = content.enclosing_course(checks.parent)
+        if course and (released := course / "release" / name / f"{name}.ipynb").is_file():
+            return read_notebook(released.read_bytes()).cells, extras(released.parent)
+        if checks.resolve().parent != content.ROOT / "solutions" / name:
+            return _own_frame(notebook, assignment), {}
+    return read_notebook(content.packaged_notebook(name).read_bytes()).cells, {}
+
+
+def _own_frame(notebook: Notebook, assignment: Assignment) -> list[Cell]:
+    """Where only the checks were handed out, the notebook must stand in for its release."""
+    cells = [replace(cell, role={}) for cell in notebook.cells if not cell.checked]
+    for task in assignment.tasks:
+        role = {"grade": True, "grade_id": task.name, "points": task.marks}
+        cells.append(Cell("code", f'homework.check("{task.name}")', role=role))
+    return cells
 
 
 def submit(checked: Checked, folder: Path, exchange: Path | None = None) -> str:

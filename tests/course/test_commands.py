@@ -115,6 +115,10 @@ def test_a_private_variant_with_a_data_file(room, home, monkeypatch, capsys):
     assert "triple: 3 of 3 automatic" in home.invlib("check", "work.ipynb")[1]
     assert room.grade({"s1.ipynb": content}, name="triple")["s1"]["auto_score"] == "3"
 
+    plain = room.download({"checks.py": (room.root / "source/tiny/checks.py").read_bytes()})
+    write(plain / "tiny.ipynb", tiny("s1"))
+    assert "tiny: 3 of 3 automatic" in Classroom(plain).invlib("check", "tiny")[1]
+
     monkeypatch.chdir(home.root)
     exec("homework.check('double')", {"homework": Homework("triple"), "double": lambda x: 3 * x})
     assert capsys.readouterr().out.endswith("double: 2 of 2 marks\n")

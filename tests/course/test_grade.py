@@ -182,3 +182,12 @@ def test_a_wrong_command_says_the_way_out(room, words, message):
     status, said = room.invlib("grade", *words)
     assert status == 1
     assert message in said
+
+
+def test_marks_follow_a_student_to_the_rosters_id(room):
+    download = room.download({"jdoe.ipynb": tiny("jdoe")})
+    room.grade(download)
+    room.mark("jdoe", 4)
+    write(room.root / "roster.csv", "id,username\n007,jdoe\n")
+    room.grade(download)
+    assert room.scores("score") == {"007": 7}

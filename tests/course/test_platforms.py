@@ -48,13 +48,12 @@ def test_canvas_and_a_roster_that_comes_later(room, tmp_path):
 
 
 def test_a_platforms_id_is_never_taken_for_the_rosters(room):
-    write(room.root / "roster.csv", "id,name\n901,Li Wei\n17,Jane Doe\n")
+    write(room.root / "roster.csv", "id,name\n901,Li Wei\n17,Jane Doe\n18,Ann Lee\n")
     rows = room.grade({"doejane_901_5001_tiny.ipynb": tiny("17")})
     assert (rows["17"]["status"], rows["901"]["status"]) == ("graded", "not submitted")
-    rows = room.grade({"nobody_17_5002_tiny.ipynb": tiny("", double=WRONG)})
-    assert room.scores() == {"17": 3, "901": 0, "nobody 17": 1}
-    room.grade({"stranger_901_5003_tiny.ipynb": tiny("", double=WRONG)})
-    assert room.rows()["901"]["status"] == "not submitted"
+    room.grade({"nobody_17_5002_tiny.ipynb": tiny("", double=WRONG)})
+    room.grade({"stranger_18_5003_tiny.ipynb": tiny("", double=WRONG)})
+    assert room.scores() == {"17": 3, "18": 0, "901": 0, "nobody 17": 1, "stranger 18": 1}
 
 
 def test_anonymous_files_go_by_their_typed_id_unless_two_claim_it(room):

@@ -176,6 +176,7 @@ def test_children_are_ended(children):
     start = "subprocess.Popen(['sleep', '61.25'], start_new_session=True)"
     marked = run(f"{RIGHT['double']}\nimport subprocess\nfor _ in range({children}): {start}")
     assert passed(marked) == ["double", "total"]
+    assert "process" in marked.notes[0]
     assert not [it for it in psutil.process_iter(["cmdline"]) if "61.25" in it.info["cmdline"]]
 
 

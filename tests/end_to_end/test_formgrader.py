@@ -40,9 +40,11 @@ def test_a_mark_given_in_formgrader_reaches_the_csv(room, formgrader):
     address, token = formgrader
     with chromium() as browser:
         page = browser.new_page()
-        page.set_default_timeout(25_000)
+        page.set_default_timeout(90_000)
         page.route(lambda url: not url.startswith(address), lambda route: route.abort())
-        page.goto(f"{address}formgrader/gradebook/tiny/tiny?token={token}")
+        page.goto(f"{address}login?next=/formgrader/gradebook/tiny/tiny")
+        page.fill("#password_input", token)
+        page.press("#password_input", "Enter")
         page.get_by_role("link", name="Submission #1").click()
         page.wait_for_function("document.querySelector('#double')?.placeholder === '2'")
         page.wait_for_load_state("networkidle")

@@ -32,10 +32,15 @@ c.CourseDirectory.ignore = [".ipynb_checkpoints", "*.pyc", "__pycache__", "alter
 c.Execute.timeout = 120
 c.OverwriteCells.add_missing_cells = True
 
-# A graded notebook shows the marker each rubric. Keep those out of `nbgrader generate_feedback`.
-c.TagRemovePreprocessor.remove_cell_tags = {{"rubric"}}
+
+def without_rubrics(notebook, resources):
+    """A graded notebook shows the marker each rubric. Keep those out of nbgrader's feedback."""
+    notebook.cells = [it for it in notebook.cells if "rubric" not in it.metadata.get("tags", [])]
+    return notebook, resources
+
+
 c.GenerateFeedback.preprocessors = [
-    "nbconvert.preprocessors.TagRemovePreprocessor",
+    without_rubrics,
     "nbgrader.preprocessors.GetGrades",
     "nbconvert.preprocessors.CSSHTMLHeaderPreprocessor",
 ]

@@ -11,7 +11,10 @@ from dateutil import parser
 from invlib.course.files import write_json
 from invlib.course.folder.course import Course
 
-__all__ = ["Receipt", "Result", "parse_time", "submitted_notebooks"]
+__all__ = ["COMPANIONS", "Receipt", "Result", "parse_time", "submitted_notebooks"]
+
+#: What nbgrader keeps beside a submission, and needs again to return the feedback.
+COMPANIONS = ("timestamp.txt", "submission_secret.txt")
 
 
 @dataclass

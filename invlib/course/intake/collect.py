@@ -12,18 +12,15 @@ from invlib.course.content import assignment_names
 from invlib.course.files import digest, write
 from invlib.course.folder.course import Course
 from invlib.course.folder.gradebook import Gradebook
-from invlib.course.folder.records import Receipt, Result, parse_time
+from invlib.course.folder.records import COMPANIONS, Receipt, Result, parse_time
 from invlib.course.intake.attempt import Attempt
 from invlib.course.intake.names import name_senders
 from invlib.course.intake.platforms import EXCHANGE, from_platforms
 from invlib.course.intake.roster import Roster
-from invlib.course.intake.senders import by_student
+from invlib.course.intake.senders import by_student, earlier_ids
 from invlib.course.intake.unpack import File, unpack
 
 __all__ = ["collect"]
-
-#: What nbgrader keeps beside a submission, and needs again to return the feedback.
-COMPANIONS = ("timestamp.txt", "submission_secret.txt")
 
 
 def collect(
@@ -66,12 +63,10 @@ def collect(
                 f"{source} holds no submission of {name}. Give a folder or zip of "
                 "<student>.ipynb files, or a platform's download."
             )
-        accounts = {(it.platform, it.platform_id): student for student, it in receipts.items()}
+        for student, before in earlier_ids(found, roster, receipts).items():
+            _rename(course, name, before, student, gradebook)
+            receipts[student] = receipts.pop(before)
         for student, group in found.items():
-            before = accounts.get((group[0].platform, group[0].sender), student)
-            if group[0].platform and before != student and student not in receipts:
-                _rename(course, name, before, student, gradebook)
-                receipts[student] = receipts.pop(before)
             receipt, chosen = _choose(group, receipts.get(student), fault)
             kept = course.submitted(name, student)
             if chosen and kept.is_file() and _fault(chosen, fault) and not fault(kept.read_bytes()):
@@ -193,7 +188,7 @@ def _file(
 
 
 def _rename(course: Course, name: str, student: str, new_id: str, gradebook: Gradebook) -> None:
-    """A roster has named someone who went by a platform's id. The receipt moves last."""
+    """A roster has named someone who went by another id. The receipt moves last."""
     gradebook.rename(student, new_id)
     places = (course.submitted, course.autograded, course.feedback)
     moves = [(place(name, student).parent, place(name, new_id).parent) for place in places]

@@ -9,7 +9,7 @@ from invlib.course.folder.records import Receipt
 from invlib.course.intake.attempt import Attempt
 from invlib.course.intake.roster import Roster
 
-__all__ = ["by_student"]
+__all__ = ["by_student", "earlier_ids"]
 
 #: The platforms whose ids are their own, and not the university's.
 _OWN_IDS = ("canvas", "moodle")
@@ -53,6 +53,23 @@ def by_student(
     return dict(students)
 
 
+def earlier_ids(
+    students: Mapping[str, list[Attempt]], roster: Roster, receipts: Mapping[str, Receipt]
+) -> dict[str, str]:
+    """For each student whom an earlier run kept under another id, that id."""
+    accounts = {(it.platform, it.platform_id): old for old, it in receipts.items() if it.platform}
+    listed = {
+        found.id: old
+        for old, receipt in receipts.items()
+        if receipt.platform not in _OWN_IDS and (found := roster.find(old) or roster.named(old))
+    }
+    olds = {
+        student: accounts.get((group[0].platform, group[0].sender), listed.get(student))
+        for student, group in students.items()
+    }
+    return {new: old for new, old in olds.items() if old and new not in receipts}
+
+
 def _by_platform_id(group: list[Attempt], roster: Roster, _: str | None) -> str:
     listed = roster.on_platform(group[0].platform, group[0].sender)
     return listed.id if listed else ""
@@ -69,14 +86,15 @@ def _by_typed_id(group: list[Attempt], roster: Roster, _: str | None) -> str:
 
 
 def _earlier(group: list[Attempt], roster: Roster, earlier: str | None) -> str:
-    return earlier or ""
+    """The id of an earlier run, unless it is the platform's and the roster has it for another."""
+    return "" if earlier == group[0].sender and roster.find(group[0].sender) else earlier or ""
 
 
 def _as_named(group: list[Attempt], roster: Roster, _: str | None) -> str:
     """What lasts from one assignment to the next: Canvas's id, but Moodle's name."""
     first = group[0]
     text = first.sender if first.platform == "canvas" else first.name
-    return safe_name(text) if text and text != "Participant" else ""
+    return safe_name(text) if text not in ("", "Participant") and not roster.find(text) else ""
 
 
 def _as_numbered(group: list[Attempt], roster: Roster, _: str | None) -> str:

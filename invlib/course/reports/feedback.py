@@ -22,9 +22,6 @@ def write_feedback(course: Course, paper: Paper, row: Row) -> None:
         course.feedback(paper.name, row.student),
         course.autograded(paper.name, row.student),
     )
-    for companion in ("timestamp.txt", "submission_secret.txt"):  # for nbgrader release_feedback
-        if (kept := course.submitted(paper.name, row.student).with_name(companion)).is_file():
-            write(path.with_name(companion), kept.read_bytes())
     content = graded.read_bytes()
     stamp = digest(
         content, row.entry, row.name, row.notes, row.penalty, row.days_late, row.result.key
@@ -120,7 +117,7 @@ def _cell(cell: dict[str, Any], row: Row) -> Iterator[str]:
 
 
 def _comment(text: str) -> str:
-    return f'<div class="box person"><p class="said"><b>Comment:</b> {escape(text)}</p></div>'
+    return f'<div class="box person"><p><b>Comment</b></p>{markdown(text)}</div>'
 
 
 def _output(output: dict[str, Any], boxed: bool) -> str:

@@ -33,7 +33,7 @@ pre { font-size: .85rem; white-space: pre-wrap; overflow-wrap: anywhere; margin:
 .box { border-left: 4px solid #777; padding: .2rem .9rem; margin: .7rem 0; background: #f7f7f7 }
 .right { border-color: #009e73; background: #edf9f5 }
 .wrong { border-color: #d55e00; background: #fdf3ec }
-.person { border-color: #0072b2; background: #eef6fb } .said { white-space: pre-wrap }
+.person { border-color: #0072b2; background: #eef6fb }
 meter { width: 9rem } math[display] { margin: .7rem 0; overflow-x: auto }
 """
 _MATH = re.compile(

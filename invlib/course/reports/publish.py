@@ -5,6 +5,7 @@ from pathlib import Path
 
 from invlib.course.files import write
 from invlib.course.folder.course import Course
+from invlib.course.folder.records import COMPANIONS
 from invlib.course.grading.paper import Paper
 from invlib.course.intake.roster import Roster
 from invlib.course.reports.feedback import write_feedback
@@ -23,8 +24,17 @@ def publish(
     for row in rows:
         if row.handed_in:
             write_feedback(course, paper, row)
+            _pass_on(course, paper.name, row.student)
     marks, report = course.grades(f"{paper.name}.csv"), course.grades(f"{paper.name}-report.html")
     write(marks, marks_table(paper, rows))
     write(report, class_report(paper, rows, warnings))
     write(term := course.grades("term-totals.csv"), term_table(course))
     return [marks, report, *write_uploads(course, paper.name, rows, roster), term]
+
+
+def _pass_on(course: Course, name: str, student: str) -> None:
+    """By these files nbgrader knows that a submission is graded, and whom its feedback is for."""
+    for companion in COMPANIONS:
+        if (kept := course.submitted(name, student).with_name(companion)).is_file():
+            for beside in (course.autograded(name, student), course.feedback(name, student)):
+                write(beside.with_name(companion), kept.read_bytes())

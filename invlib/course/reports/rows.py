@@ -89,7 +89,10 @@ def make_rows(
     rows = []
     for student, result in results.items():
         receipt, entry = receipts.get(student, Receipt()), entries[student]
-        row = Row(student, auto_max, most, roster.find(student), True, receipt, result, entry)
+        listed = roster.on_platform(receipt.platform, receipt.platform_id)
+        if (receipt.platform, receipt.platform_id) != ("canvas", student):
+            listed = roster.find(student) or listed
+        row = Row(student, auto_max, most, listed, True, receipt, result, entry)
         late = deadline.lateness(student, receipt, entry.extension)
         row.time, row.days_late = late.time, late.days
         share = min(1, late.days * course.settings.percent_per_day / 100)

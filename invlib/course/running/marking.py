@@ -19,6 +19,7 @@ CHECK_SEEDS = (0, 1)
 
 MOST_TEXT = 25_000
 MOST_OUTPUT = 20_000_000
+_CUT = "\n[Further output was cut off.]\n"
 _CONTROL = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -58,11 +59,13 @@ def mark(
                 task = assignment.task(cell.checked)
                 marked.verdicts[task.name], step = _check(session, assignment, task, seeds)
                 stopped |= {task.name} if step.stopped else set()
+                marked.notes += _incidents(task.name, step)
             elif cell.kind == "code":
                 step = session.run(cell.source)
                 outputs = _shown(step, room) + _failure(step)
                 room -= len(str(outputs))
                 marked.cells[i] = replace(cell, outputs=outputs)
+                marked.notes += _incidents(_name(cell), step)
                 if step.stopped:
                     marked.notes.append(f"{_name(cell)} was stopped: {step.stopped}")
 
@@ -121,7 +124,7 @@ def _with_cause(verdict: Verdict, above: Sequence[Cell]) -> Verdict:
 def _name(cell: Cell) -> str:
     if cell.grade_id:
         return f"The cell {cell.grade_id}"
-    return f"The cell that starts {cell.source.strip().splitlines()[0][:40]!r}"
+    return f"The cell that starts {cell.source.strip()[:40]!r}"
 
 
 def _clean(text: object) -> str:
@@ -141,10 +144,17 @@ def _shown(step: Step, room: int) -> tuple[dict[str, Any], ...]:
             outputs.append(_printed(_clean(told.get("text", ""))))
         room -= len(str(outputs[-1]))
         if room < 0:
-            return (*outputs[:-1], _printed("[Further output was cut off.]\n"))
-    if step.reply.get("children"):
-        outputs.append(_printed("[A process that this cell left running was ended.]\n"))
-    return tuple(outputs)
+            return (*outputs[:-1], _printed(_CUT))
+    return (*outputs, *([_printed(_CUT)] if step.reply.get("cut") else []))
+
+
+def _incidents(who: str, step: Step) -> list[str]:
+    """What the grader did about a step, at no cost in marks."""
+    told = {
+        "cut": f"{who} printed or drew more than the limit, and its output was cut off.",
+        "children": f"{who} left a process running, which was ended.",
+    }
+    return [note for key, note in told.items() if step.reply.get(key)]
 
 
 def _failure(step: Step) -> tuple[dict[str, Any], ...]:

@@ -82,7 +82,7 @@ def _step(shell: Shell, order: dict[str, Any], folder: str) -> dict[str, Any]:
         reply["error"] = shell.describe(error)
     if "request" in order:
         plt.close("all")
-    return reply | {"outputs": shell.outputs.take(), "children": _has_children()}
+    return reply | shell.outputs.take() | {"children": _has_children()}
 
 
 @contextmanager
@@ -127,6 +127,7 @@ def _main() -> NoReturn:
     """The start where there is no fork: a fresh interpreter, with its pipes as the channel."""
     orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     grader = psutil.Process(int(sys.argv[1]))
+    os.dup2(2, 1)  # whatever start-up prints must stay out of the channel
     shell = make_shell()
     silence()
     protection = confine.isolate(children=False)

@@ -39,16 +39,14 @@ class Outputs:
     """What one cell has shown, up to the limits."""
 
     def __init__(self) -> None:
-        self.take()
-
-    def take(self) -> list[dict[str, Any]]:
-        """Hand over the outputs, and start again."""
-        items: list[dict[str, Any]] = getattr(self, "items", [])
-        if getattr(self, "cut", False):
-            items.append({"text": "\n[Further output was cut off.]\n"})
         self.items: list[dict[str, Any]] = []
         self.text, self.displayed, self.cut = 0, 0, False
-        return items
+
+    def take(self) -> dict[str, Any]:
+        """Hand over the outputs, and start again."""
+        taken = {"outputs": self.items, "cut": self.cut}
+        self.items, self.text, self.displayed, self.cut = [], 0, 0, False
+        return taken
 
     def write(self, text: str) -> None:
         kept = text[: MOST_TEXT - self.text]

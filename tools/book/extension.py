@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,8 @@ def _depend_on_library(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def _complete_page(app: Sphinx, docname: str, source: list[str]) -> None:
     source[0] = reference.fill(source[0])
+    # Sphinx would replace the words of a link to an equation by its number. Keep both.
+    source[0] = re.sub(r"\[([^][]+)\]\(#(eq-[\w-]+)\)", r"\1 {eq}`\2`", source[0])
     if stand_in := field_data.without_data(source[0]):
         source[0] = stand_in
         app.env.note_reread()  # the data may be there next time

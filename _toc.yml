@@ -41,6 +41,14 @@ parts:
     numbered: 2
     chapters:
       - file: book/probability/bayes
+      - file: book/probability/evidence
+      - file: book/probability/sampling
+  - caption: V. Global search
+    numbered: 2
+    chapters:
+      - file: book/search/annealing
+      - file: book/search/genetic
+      - file: book/search/neural-networks
   - caption: VI. Imaging the Earth
     numbered: 2
     chapters:
@@ -54,6 +62,9 @@ parts:
     chapters:
       - file: book/field/levelling
       - file: book/field/pearson-york
+      - file: book/field/calaveras
+      - file: book/field/soundings
+      - file: book/field/pumping-test
       - file: book/field/refraction
       - file: book/field/crosshole
       - file: book/field/moho
@@ -78,6 +89,14 @@ parts:
           - file: exercises/damping/damping
           - file: exercises/backus-gilbert/backus-gilbert
           - file: exercises/robust-fit/robust-fit
+          - file: exercises/linearisation/linearisation
+          - file: exercises/errors-in-both/errors-in-both
+          - file: exercises/descent/descent
+          - file: exercises/marquardt/marquardt
+          - file: exercises/occam/occam
+          - file: exercises/earthquake/earthquake
+          - file: exercises/sounding/sounding
+          - file: exercises/pumping-test/pumping-test
           - file: exercises/time-terms/time-terms
           - file: exercises/deconvolution/deconvolution
           - file: exercises/tomography/tomography

@@ -200,7 +200,8 @@ def _separate_modes(draws: Matrix) -> str | None:
     order = np.argsort(centre)
     gaps = np.minimum.accumulate(low[order][::-1])[-2::-1] - np.maximum.accumulate(high[order])[:-1]
     settled = np.median([r_hat(chain[None]) for chain in draws]) < 1.1
-    if gaps.max() <= 0 or not settled:
+    # Chains that still drift may yet meet, unless the gap dwarfs all that any of them has covered.
+    if gaps.max() <= (0 if settled else 3 * np.ptp(draws, axis=1).max()):
         return None
     groups = np.split(order, [np.argmax(gaps) + 1])
     return "; ".join(f"{_named(group)} near {np.median(centre[group]):.4g}" for group in groups)

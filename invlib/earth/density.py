@@ -81,4 +81,5 @@ def prem(radius: ArrayLike) -> Vector:
     rule = f"it must lie between the centre, 0, and the surface, {RADIUS:.0f} m"
     require("radius", r, (r >= 0) & (r <= RADIUS), rule)
     inside = [r <= 1e3 * top for top, _ in _PREM]
-    return 1e3 * np.select(inside, [polyval(r / RADIUS, terms) for _, terms in _PREM])
+    regions = [1e3 * polyval(r / RADIUS, terms) for _, terms in _PREM]
+    return np.select(inside, regions).astype(float)

@@ -166,6 +166,8 @@ def test_resistances_with_ip_and_errors(read):
 def test_distances_along_the_ground_become_horizontal(read, listed):
     survey = read(f"Line\n5\n1\n1\n0\n0\n0,5,50\n{listed}\n1\n0\n0")
     assert_allclose(survey.electrodes, [[0, 100], [4, 103], [8, 106], [12, 109]])
+    assert not survey.notes
+    assert "water" in read(f"Line\n5\n1\n1\n0\n0\n0,5,50\n{listed}\n1\n0\n1\n22.5").notes[0]
 
 
 @pytest.mark.parametrize(

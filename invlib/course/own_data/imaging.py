@@ -150,10 +150,10 @@ def _verdict(image: Image, missed: bool) -> str:
 
 def _layer_table(image: Image, doubt: Matrix) -> str:
     layers = image.grid.shape[-1]
-    rho, resolution, trusted = (
-        each.reshape(-1, layers).T
-        for each in (image.model, image.resolution_diagonal, doubt < DOUBT)
+    rho, resolution = (
+        each.reshape(-1, layers).T for each in (image.model, image.resolution_diagonal)
     )
+    trusted = doubt.reshape(-1, layers).T < DOUBT
     edges = image.grid.depth
     names = ["depth (m)", "believable", "lowest", "median", "highest (ohm m)", "resolution"]
     rows = [

@@ -69,7 +69,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
     if not _exact(points, fit):
         report.append(outliers(fit.residual / fit.sigma, lambda i: f"line {points.lines[i]}"))
 
-    x = np.linspace(*span, 300)
+    x = np.linspace(span[0], span[1], 300)
     spread = reach * np.sqrt(np.einsum("ij,jk,ik->i", kernel(x), fit.covariance, kernel(x)))
     tables = {
         "model.csv": {"power": np.arange(degree + 1), "value": model, "std": std}

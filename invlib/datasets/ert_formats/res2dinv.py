@@ -9,6 +9,7 @@ __all__ = ["read_res2dinv"]
 
 GENERAL = 11
 FAR = np.nan
+UNREAD = "The file's last sections, such as a water layer or fixed regions, are NOT used."
 
 
 def read_res2dinv(cursor: Cursor) -> Readings:
@@ -74,6 +75,8 @@ def read_res2dinv(cursor: Cursor) -> Readings:
         electrodes[:, 1] = np.interp(electrodes[:, 0], x, z)
     if along_ground and np.ptp(electrodes[:, 1]):
         electrodes[:, 0] = _horizontal(cursor, lines[0], electrodes)
+    left = [line for line in cursor.lines[cursor.at :] if line.numeric]
+    unread = any(cursor.value(line, line.cells[0]) for line in left)
     return Readings(
         electrodes,
         abmn,
@@ -82,6 +85,7 @@ def read_res2dinv(cursor: Cursor) -> Readings:
         resistance=values if resistances else None,
         error=errors / np.where(values == 0, np.inf, np.abs(values)) if errors.any() else None,
         on_ground=True,
+        notes=[UNREAD] * unread,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -118,6 +119,11 @@ def _fill(fixed: Vector, places: Vector, size: Vector, growth: float) -> Vector:
     return np.concatenate(lines)
 
 
+def _tensor(factors: list[Any]) -> Matrix:
+    """What a factor for each axis makes on the nodes of an element."""
+    return reduce(np.kron, factors)
+
+
 def _lobatto(order: int) -> tuple[Vector, Vector]:
     """The Gauss-Lobatto nodes from 0 to 1, and their weights."""
     polynomial = legendre.Legendre.basis(order)
@@ -141,11 +147,11 @@ def element_matrices(mesh: Mesh, survey: Survey | None) -> tuple[NDArray[np.floa
     """
     dimension, count = len(mesh.lines), len(mesh.nodes)
     places, weights = _lobatto(mesh.order)
-    weight = reduce(np.kron, [weights] * dimension)[:, None]
+    weight = _tensor([weights] * dimension)[:, None]
 
     def derivative(order: int, axis: int) -> Matrix:
         values, slopes = _shape_functions(order, places)
-        return reduce(np.kron, [slopes if a == axis else values for a in range(dimension)])
+        return _tensor([slopes if a == axis else values for a in range(dimension)])
 
     sides = np.reshape(np.meshgrid(*map(np.diff, mesh.lines), indexing="ij"), (-1, count, 1, 1))
     heights = np.zeros([each.size for each in mesh.lines])

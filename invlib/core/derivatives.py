@@ -34,7 +34,7 @@ def central_differences(
     values show which has happened, and the step is changed until neither has. No point lies
     outside the bounds. `value` is the function at x, and `level` the size of the data.
     """
-    hidden, level = level == 0, max(level, float(np.abs(value).max()))
+    data, level = level, max(level, float(np.abs(value).max()))
     first = STEP * np.where(log | (x == 0), 1.0, np.abs(x))
     widest = np.minimum(np.where(log, 1e-2, np.inf), (upper - lower) / 4)
     columns = [
@@ -42,15 +42,15 @@ def central_differences(
         for k in range(x.size)
     ]
     j = np.arange(x.size)
-    for _ in range(ROUNDS):
+    for round_ in range(ROUNDS):
         h, side = np.array([(min(columns[k].step, widest[k]), columns[k].side) for k in j]).T
         h = np.maximum(h, 4 * np.spacing(np.abs(x[j])))
         side = np.where(x[j] - h < lower[j], 1, np.where(x[j] + h > upper[j], -1, side))
         slopes, bends, failed = _parabola(function, x, value, j, h, side, lower, upper)
         changes = np.abs(slopes).max(axis=1) * h
-        if hidden:
+        if round_ == 0 and data <= 1e-9 * (terms := np.fmax.reduce(changes / STEP * (x != 0))):
             # The function is a residual, and its rounding comes from terms that have cancelled.
-            hidden, level = False, np.fmax.reduce(changes / STEP * (x != 0), initial=level)
+            level = max(level, terms)
             for column in columns:
                 column.level, column.noise = level, EPSILON * level
         again = []

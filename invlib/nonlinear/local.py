@@ -115,14 +115,12 @@ class Linearisation:
     @cached_property
     def rounding(self) -> float:
         """The length of the rounding error in the residual."""
-        problem = self.space.problem
-        size = np.abs(self.J) @ (np.abs(self.x) + self.space.log)
-        model, data = (
-            np.hypot.reduce(size),
-            np.hypot.reduce(np.abs(problem.noise.whiten(problem.d))),
-        )
-        # A model so large that its rounding swamps the data has run away, and earns no allowance.
-        return EPSILON * float(data + min(model, 1e7 * data or np.inf))
+        space = self.space
+        data = np.hypot.reduce(np.abs(space.problem.noise.whiten(space.problem.d)))
+        sizes = np.abs([self.x, space.start]) + space.log
+        now, at_first = np.hypot.reduce(sizes @ np.abs(self.J.T), axis=1)
+        # A model that has grown until its rounding swamps the data has run away: no allowance.
+        return EPSILON * float(data + min(now, max(1e7 * data or np.inf, 100 * at_first)))
 
     @cached_property
     def slack(self) -> float:

@@ -47,7 +47,7 @@ def marquardt(
         harder for as long as its step fails to lower the objective.
 
         - ``"trust-region"``: just enough to keep the step as short as the linearisation has been
-          proving reliable.
+          proving reliable. If large residuals make the last steps crawl, it tries Newton's.
         - ``"marquardt"``: its square starts large and falls tenfold after each success.
         - ``"johansen"``: the smallest s, then the next larger.
         - ``"arnason-hersir"``: the k-th largest s times the k-th root of the last relative fall in

@@ -11,7 +11,7 @@ from invlib.nonlinear.line_search import line_search
 from invlib.nonlinear.local import Linearisation, Mask, Point
 from invlib.nonlinear.loop import Method, iterate
 
-__all__ = ["gauss_newton", "newton", "quasi_newton"]
+__all__ = ["gauss_newton", "newton", "newton_step", "quasi_newton"]
 
 
 def gauss_newton(
@@ -84,27 +84,33 @@ class _Newton(Method):
     name = "Newton"
 
     def step(self, here: Linearisation) -> Point | None:
-        free, scale = here.free, here.scale[here.free]
-        A = here.A[:, free] / scale
-        hessian = A.T @ A - self._second_term(here)[np.ix_(free, free)] / scale / scale[:, None]
-        curvature, V = np.linalg.eigh(hessian)
-        curvature = np.maximum(np.abs(curvature), 1e-14 * np.abs(curvature).max())
-        direction = np.zeros(free.size)
-        direction[free] = V @ (here.r @ A @ V / curvature) / scale
-        downhill = np.where(free, here.downhill / here.scale / here.scale, 0.0)
-        return line_search(here, direction, 1.0) or line_search(here, downhill)
+        return newton_step(here)
 
-    def _second_term(self, here: Linearisation) -> Matrix:
-        """The sum over the data of each residual times its prediction's second derivatives."""
-        term = np.zeros((here.x.size, here.x.size))
-        steps = np.maximum(1e-5 * here.objective**0.5 / here.scale, 4 * np.spacing(np.abs(here.x)))
-        steps = np.where(here.x + steps > self.space.upper, -steps, steps)
-        for j in np.flatnonzero(here.free & (here.lengths > 0)):
-            near = here.at(here.x + steps[j] * (np.arange(steps.size) == j))
-            if np.isfinite(near.objective) and near.x[j] != here.x[j]:
-                change = Linearisation(self.space, near).A - here.A
-                term[j] = here.r @ change / (near.x[j] - here.x[j])
-        return np.nan_to_num((term + term.T) / 2, posinf=0.0, neginf=0.0)
+
+def newton_step(here: Linearisation) -> Point | None:
+    """A step with the full Hessian, its negative curvatures turned positive."""
+    free, scale = here.free, here.scale[here.free]
+    A = here.A[:, free] / scale
+    hessian = A.T @ A - _second_term(here)[np.ix_(free, free)] / scale / scale[:, None]
+    curvature, V = np.linalg.eigh(hessian)
+    curvature = np.maximum(np.abs(curvature), 1e-14 * np.abs(curvature).max())
+    direction = np.zeros(free.size)
+    direction[free] = V @ (here.r @ A @ V / curvature) / scale
+    downhill = np.where(free, here.downhill / here.scale / here.scale, 0.0)
+    return line_search(here, direction, 1.0) or line_search(here, downhill)
+
+
+def _second_term(here: Linearisation) -> Matrix:
+    """The sum over the data of each residual times its prediction's second derivatives."""
+    term = np.zeros((here.x.size, here.x.size))
+    steps = np.maximum(1e-5 * here.objective**0.5 / here.scale, 4 * np.spacing(np.abs(here.x)))
+    steps = np.where(here.x + steps > here.space.upper, -steps, steps)
+    for j in np.flatnonzero(here.free & (here.lengths > 0)):
+        near = here.at(here.x + steps[j] * (np.arange(steps.size) == j))
+        if np.isfinite(near.objective) and near.x[j] != here.x[j]:
+            change = Linearisation(here.space, near).A - here.A
+            term[j] = here.r @ change / (near.x[j] - here.x[j])
+    return np.nan_to_num((term + term.T) / 2, posinf=0.0, neginf=0.0)
 
 
 class _QuasiNewton(Method):

@@ -94,7 +94,7 @@ class _Occam(Regularised):
             self.heaviest = self.lightest = True
             return 1.0
         most = 1e5 * finite[0]
-        least = max(1e-2 * finite[-1], 1e-8 * finite[0])
+        least = max(1e-5 * finite[-1], 1e-8 * finite[0])
         patterns = spectrum.U[:N] * (data @ spectrum.U)
 
         def misfits(dampings: Vector) -> Vector:

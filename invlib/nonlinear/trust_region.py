@@ -5,6 +5,7 @@ import numpy as np
 from invlib.core.arrays import Vector
 from invlib.nonlinear.damping_rules import Damped
 from invlib.nonlinear.local import Linearisation, Point
+from invlib.nonlinear.newton import newton_step
 
 __all__ = ["TrustRegion"]
 
@@ -15,11 +16,27 @@ class TrustRegion(Damped):
     #: A step as long as the linearisation is trusted, or None to begin afresh.
     reach: Vector | None = None
 
+    #: For how many iterations the gradient has been small but slow to fall, and its last size.
+    slow, gradient = 0, np.inf
+
     def step(self, here: Linearisation) -> Point | None:
+        there = self.damped_step(here)
+        # Where the residuals stay large, the term of the Hessian that holds them decides the end
+        # game. It costs M Jacobians, so it is tried only after as many slow iterations.
+        crawling = 0.3 * self.gradient < here.gradient < 0.1 * here.objective**0.5
+        self.slow, self.gradient = self.slow + 1 if crawling else 0, here.gradient
+        if self.slow >= max(here.x.size, 3):
+            self.slow, full = 0, newton_step(here)
+            if full and full.objective < (there or here.point).objective:
+                self.reach, self.damping = None, np.nan
+                return full
+        return there
+
+    def damped_step(self, here: Linearisation) -> Point | None:
         size = here.objective**0.5
-        # While the misfit is large, a weak parameter would be sent far in the hope of curing it.
+        # While much misfit is left to remove, a weak parameter would be sent far to remove it.
         # So a change by a tenth of its size, unless that is zero, counts as a whole step.
-        cautious = np.fmin(10 * size / np.abs(here.x), 1e8 * here.lengths)
+        cautious = np.fmin(10 * here.gradient / np.abs(here.x), 1e8 * here.lengths)
         cautious[self.space.log | (here.x == 0)] = 0.0
         scale = np.maximum(here.scale, cautious)
         radius = size if self.reach is None else float(np.linalg.norm(self.reach * scale))

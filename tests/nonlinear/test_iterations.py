@@ -90,6 +90,10 @@ def test_a_forward_that_ignores_the_model_is_reported(solve):
     [
         (lambda m: m[0] + m[1] ** 2 * x, 1 + 4 * x, [0, 0]),
         (lambda m: m[0] * m[1] * x, 6 * x, [0, 0]),
+        (lambda m: m[0] * m[1] * x + m[2], 1 - 6 * x, [0, 0, 0]),
+        (lambda m: m[0] * m[1] * m[2] * x + m[3], 1 + 6 * x, [0, 0, 0, 0]),
+        (lambda m: m[0] + (1e-15 * m[1]) ** 2 * x, 1 + 4 * x, [0, 0]),
+        (lambda m: m[0] * np.exp(-m[1] * t), 8 * np.exp(-t), [1e-20, 0.5]),
         (lambda m: np.cos(m[0] * x), np.cos(x), [0]),
         (lambda m: np.exp(-m[0] * t) + np.exp(-m[1] * t), np.exp(-t) + np.exp(-t / 3), [1, 1]),
         (lambda m: m[0] * np.exp(-m[1] * t), 8 * np.exp(-t), [1, 900]),
@@ -271,3 +275,14 @@ def test_a_runaway_is_not_called_converged(depth):
     times = partial(invlib.earth.earthquake.arrival_times, stations=event.stations, velocity=6)
     solution = quietly(gauss_newton, Problem(times, event.times, sigma=0.1), [0, 0, depth, 0])
     assert solution.chi2 < 5 or not solution.converged
+
+
+def test_marquardt_does_not_crawl_where_residuals_stay_large():
+    times = np.linspace(0, 3, 30)
+    problem = Problem(lambda m: m[0] * np.sin(m[1] * times), 2 * np.sin(7 * times))
+    assert all(marquardt(problem, [1, rate]).history.iterations < 40 for rate in (11, 14, 19))
+
+
+def test_data_that_are_zero_but_for_rounding_are_fitted():
+    problem = Problem(lambda m: np.hypot(m[0], 9 * x) - np.hypot(3, 9 * x) + m[1] - 5, 1e-16 * x)
+    assert_allclose(marquardt(problem, [2, 4]).model, [3, 5])

@@ -83,6 +83,11 @@ def test_a_target_out_of_reach_is_missed_aloud(problem):
         assert not creeping(problem, [1, 1], 1).converged
 
 
+def test_a_tight_target_within_reach_is_met():
+    problem = Problem(lambda m: m**2, [1, 4, 9], sigma=1)
+    assert_allclose(occam(problem, [2, 2, 2], difference_matrix(3), target=1e-8).chi2, 1e-8, 1e-3)
+
+
 def test_a_flat_start_is_not_called_converged():
     problem = Problem(lambda m: m**3, [8, 27], sigma=1, jacobian=lambda m: np.diag(3 * m**2))
     for solve, extra in ((occam, [[1, -1]]), (jumping, 1), (creeping, 1)):

@@ -48,7 +48,7 @@ def answered(student_id: str, changes: dict[str, str] | None = None) -> dict[str
 
 def stripped(notebook: dict[str, Any]) -> dict[str, Any]:
     """The notebook as an editor leaves it that keeps no metadata and no ids."""
-    cells = [
+    cells: list[dict[str, Any]] = [
         {key: value for key, value in cell.items() if key != "id"} | {"metadata": {}}
         for cell in notebook["cells"]
     ]

@@ -9,6 +9,21 @@ from traceback import extract_tb
 from invlib.core.errors import InputError
 from invlib.course.checks.tasks import Assignment
 
+__all__ = [
+    "CONTENT_FOLDERS",
+    "COURSE_FILE",
+    "ROOT",
+    "assignment_names",
+    "enclosing_course",
+    "find_assignment",
+    "handout_name",
+    "load_checks",
+    "own_checks",
+    "packaged_assignment",
+    "packaged_folder",
+    "packaged_notebook",
+]
+
 _BESIDE = Path(__file__).resolve().parents[2]
 
 #: The folder that holds book/, exercises/ and solutions/.

@@ -10,6 +10,8 @@ from invlib.course.checks.judge import PUBLIC_SEEDS, judge, request
 from invlib.course.checks.tasks import plain_id
 from invlib.course.content import find_assignment
 
+__all__ = ["Homework", "NotYetRight"]
+
 #: Set in the process in which a notebook is graded. That process may read no checks, so it asks
 #: the grader for a student's data, and leaves the checking to the grader.
 ask_grader: Callable[[object], SimpleNamespace] | None = None

@@ -7,6 +7,8 @@ from functools import cache
 from invlib.course.address import book_address
 from invlib.course.content import ROOT
 
+__all__ = ["Place", "cite", "places", "resolve_links"]
+
 _LINK = re.compile(r"\[((?:[^\[\]\n]|\n(?!\n))*)\]\(#([\w-]+)\)")
 
 
@@ -25,7 +27,7 @@ class Place:
 @cache
 def places() -> dict[str, Place]:
     """Every label of a chapter, section or equation."""
-    found = {}
+    found: dict[str, Place] = {}
     for page in sorted(ROOT.glob("book/**/*.md")):
         path = page.relative_to(ROOT).with_suffix(".html").as_posix()
         chapter, section, waiting, fenced = "", None, [], False

@@ -8,8 +8,12 @@ import sys
 import pytest
 
 from invlib.course import Homework
-from invlib.course.content import packaged_notebook
+from invlib.course.content import ROOT, load_checks, packaged_notebook
 from invlib.course.files import write
+from invlib.course.notebook.cells import Cell
+from invlib.course.running.marking import mark
+from invlib.course.running.session import Sandbox
+from invlib.course.running.watch import Limits
 from tests.course.classroom import Classroom, tiny
 from tools.example_class import answered, honest_class, saved, stripped
 
@@ -147,3 +151,21 @@ def test_a_source_that_does_not_hold_together_is_not_released(room, file, old, n
     assert status == 1
     assert message in said
     assert (room.root / "release/tiny/tiny.ipynb").is_file()
+
+
+def test_the_checks_in_the_guide_work(tmp_path):
+    guide = (ROOT / "book" / "guides" / "own-assignments.md").read_text("utf-8")
+    write(tmp_path / "checks.py", guide.partition("```python")[2].partition("```")[0])
+    checks = load_checks(tmp_path / "checks.py")
+    answers = (
+        "def weighted_mean(d, sigma):\n    return (d / sigma).sum() / (1 / sigma).sum()\n"
+        "from invlib.course import Homework\ndata = Homework('cooling').data('')\n"
+        "temperature = (data.d / data.sigma**2).sum() / (data.sigma**-2).sum()"
+    )
+    tests = [
+        Cell("code", f"homework.check({task.name!r})", role={"grade": True})
+        for task in checks.tasks
+    ]
+    verdicts = mark([Cell("code", answers), *tests], checks, Sandbox(Limits(15))).verdicts
+    assert verdicts["weighted_mean"].mistake.startswith("You weighted by 1/sigma")
+    assert verdicts["temperature"].passed

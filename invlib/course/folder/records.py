@@ -50,6 +50,8 @@ class Receipt(_Record):
         Its time, its number on the platform and its file's time. Zero stands for unknown.
     seen, attempts
         The digests of all this student's attempts, and their number.
+    is_latest
+        False if a later attempt could not be graded.
     problem
         Why there is no notebook to grade.
     """
@@ -66,6 +68,7 @@ class Receipt(_Record):
     order: list[float] = field(default_factory=lambda: [0, 0, 0])
     seen: list[str] = field(default_factory=list)
     attempts: int = 1
+    is_latest: bool = True
     problem: str = ""
     flags: list[str] = field(default_factory=list)
 

@@ -134,6 +134,7 @@ def _choose(
         order=chosen.order,
         seen=seen,
         attempts=max(len(seen), len(notebooks), before.attempts if before else 1),
+        is_latest=chosen is ranked[-1],
         problem=problem,
         flags=flags,
     )
@@ -167,6 +168,7 @@ def _passed_over(new: Receipt, before: Receipt | None, attempt: Attempt) -> Rece
     kept = _counted(before or Receipt(), new)
     flag = f"The later file {attempt.file.origin} cannot be graded, so the earlier one counts."
     kept.flags = list(dict.fromkeys([*kept.flags, flag]))
+    kept.is_latest = False
     return kept
 
 

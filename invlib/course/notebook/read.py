@@ -79,7 +79,7 @@ def pictures(bundle: Any) -> dict[str, str]:
 
 
 def _decode(content: bytes) -> str:
-    encoding = json.detect_encoding(content)
+    encoding: str = json.detect_encoding(content)
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:

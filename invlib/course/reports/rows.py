@@ -63,11 +63,12 @@ class Row:
     def status(self) -> str:
         if not self.graded:
             return f"not graded: {self.result.problem}" if self.handed_in else "not submitted"
+        which = "the latest" if self.receipt.is_latest else "an earlier one"
         parts = {
             "graded": True,
             "repaired": self.result.repairs,
             "code was stopped": any("was stopped" in note for note in self.result.notes),
-            f"{self.receipt.attempts} attempts, the latest counts": self.receipt.attempts > 1,
+            f"{self.receipt.attempts} attempts, {which} counts": self.receipt.attempts > 1,
             "late": self.days_late,
             "flagged": self.flags,
         }

@@ -57,7 +57,7 @@ def _is_plain(ax: Axes) -> bool:
     legend = ax.get_legend()
     outside = legend is not None and legend.get_bbox_to_anchor().bounds != ax.bbox.bounds
     words = ax.get_title() + ax.get_xlabel() + ax.get_ylabel()
-    automatic = ax.xaxis.isDefault_majloc and ax.yaxis.isDefault_majloc  # type: ignore[attr-defined]
+    automatic = ax.xaxis.isDefault_majloc and ax.yaxis.isDefault_majloc
     on_top = ax.xaxis.get_label_position() == "top" or ax.yaxis.get_label_position() == "right"
     crowded = outside or on_top or ax.child_axes or ax.texts or "\n" in words
     return ax.name == "rectilinear" and automatic and not crowded

@@ -98,6 +98,8 @@ class Misfit:
 
         for _ in range(40):
             m, r, J = self.evaluate(point[None])
+            if np.linalg.norm(r) <= 1e-12 * np.linalg.norm(self.noise.whiten(self.times - m[0, 3])):
+                return m[0], True  # the picks are fitted to rounding error
             # In these coordinates a unit step would double the misfit, or cross the network.
             curvature = J[0].T @ J[0] / np.sum(r**2) + np.eye(3) / self.width**2
             axes = np.linalg.inv(np.linalg.cholesky(curvature))

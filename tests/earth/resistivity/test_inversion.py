@@ -10,7 +10,7 @@ ARRAYS = ["wenner", "schlumberger", "dipole-dipole", "pole-dipole"]
 
 @pytest.fixture(scope="module")
 def block():
-    """Synthetic readings with 2 % noise over a 10 ohm m block in 100 ohm m, on a grid of its own."""
+    """Synthetic readings with 2 % noise over a 10 ohm m block in 100 ohm m."""
     survey = ert.line_survey("dipole-dipole", 16, levels=6)
     rho = np.full((3, 3), 100.0)
     rho[1, 1] = 10

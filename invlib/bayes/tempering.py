@@ -104,7 +104,7 @@ def _run(space: Workspace, count: int, rng: np.random.Generator) -> tuple[float,
         kept = np.searchsorted(np.cumsum(special.softmax(rise * fit))[:-1], teeth)
         x, prior, fit = x[kept], prior[kept], fit[kept]
         for _ in range(4 + space.size):
-            # The difference of two members has the population's shape; its length is left to chance.
+            # A difference of two members has the population's shape. Its length is left to chance.
             step = (rng.permutation(x) - rng.permutation(x)) * 30 ** -rng.random((count, 1))
             step *= rng.random(x.shape) < rng.choice([min(2 / space.size, 1), 1], (count, 1))
             new_prior, new_fit = parts(x + step)

@@ -172,7 +172,7 @@ class Search:
         elif refined is None:
             reason = f"the budget ran out while the best of {tried} models were refined. Raise it."
         else:
-            reason = f"{tried} models were tried; in the descent from the best, {refined.stop_reason}"
+            reason = f"{tried} models were tried; in the final descent {refined.stop_reason}"
         if not converged:
             message = f"{self.method} did not converge: {reason}"
             warnings.warn(message, InversionWarning, stacklevel=3)

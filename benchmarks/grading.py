@@ -35,6 +35,12 @@ class Cost:
     total: int = 0
 
 
+def share_of_memory(process):
+    """Forks share most of their pages, which must not be counted for each of them."""
+    memory = process.memory_full_info() if psutil.LINUX else process.memory_info()
+    return getattr(memory, "pss", memory.rss)
+
+
 def run(folder, *words, watch=False):
     began, cost = time.perf_counter(), Cost()
     with tempfile.TemporaryFile() as log:
@@ -44,7 +50,7 @@ def run(folder, *words, watch=False):
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 cost.own = max(cost.own, process.memory_info().rss)
-                cost.total = max(cost.total, sum(it.memory_info().rss for it in family))
+                cost.total = max(cost.total, sum(map(share_of_memory, family)))
             with suppress(psutil.TimeoutExpired):
                 process.wait(0.5)
         if process.wait():

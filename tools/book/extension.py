@@ -71,6 +71,7 @@ def _use_all_cores(app: Sphinx) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    os.environ["TQDM_DISABLE"] = "1"  # a progress bar would land on the page of a slow build
     # Set up by hand: it only copies files, but does not declare that it is safe in parallel.
     importlib.import_module("sphinx-mathjax-offline").setup(app)
     app.connect("builder-inited", _use_all_cores)

@@ -97,6 +97,12 @@ parts:
           - file: exercises/earthquake/earthquake
           - file: exercises/sounding/sounding
           - file: exercises/pumping-test/pumping-test
+          - file: exercises/bayes/bayes
+          - file: exercises/evidence/evidence
+          - file: exercises/mcmc/mcmc
+          - file: exercises/annealing/annealing
+          - file: exercises/genetic/genetic
+          - file: exercises/neural-network/neural-network
           - file: exercises/time-terms/time-terms
           - file: exercises/deconvolution/deconvolution
           - file: exercises/tomography/tomography

@@ -23,7 +23,7 @@ def line_search(
     if not rate > 0:
         return None
     t = length or rate / (2 * np.sum((here.A @ direction) ** 2))
-    best = None
+    best: Point | None = None
     for _ in range(60):
         trial = here.at(here.x + t * direction)
         fall = here.objective - trial.objective
@@ -32,7 +32,7 @@ def line_search(
         if length and fall >= 0.1 * rate * t:
             return trial
         bend = rate * t - fall
-        factor = np.clip(rate * t / (2 * bend), 0.1, 4) if bend > 0 else 4
+        factor = float(np.clip(rate * t / (2 * bend), 0.1, 4)) if bend > 0 else 4.0
         if trial.objective < (best or here.point).objective:
             best = trial
             if abs(factor - 1) < 0.01:

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.optimize import brentq
 
+SEEDS = 40
+
 
 def misfit_and_freedom(G, d, sigma, D, damping):
     Q = np.linalg.qr(np.vstack([G / sigma[:, None], damping * D]))[0][: len(d)]

@@ -131,6 +131,11 @@ assignment = Assignment(
                     "subtract the trace of the data resolution.",
                 ),
                 Mistake(
+                    lambda data: 100 * noise_level(data) ** 2,
+                    "Chi-squared goes as 1 / sigma**2, so scale the stated error by the square "
+                    "root of the ratio.",
+                ),
+                Mistake(
                     lambda data: 100 * noise_level(data),
                     "This is the factor by which the errors are understated. Multiply it by the "
                     "stated 0.01 K.",

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+SEEDS = 60
+
 blurred = [[2], [4], [3]]
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.optimize import least_squares, linprog
 
+SEEDS = 30
+
 
 def minimax_fit(G, d, sigma):
     rows = [[-s, *(sign * g)] for g, s in zip(G, sigma, strict=True) for sign in (1, -1)]

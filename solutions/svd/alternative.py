@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.linalg import qr
 
+SEEDS = 80
+
 loop = [1.732, 0.3333, 0.3333, -0.6667, 3]
 
 

@@ -177,6 +177,14 @@ assignment = Assignment(
                     "Your errors are variances. Take their square roots.",
                 ),
                 Mistake(
+                    lambda G, d, sigma, k: (
+                        truncated(G, d, sigma, k)[0],
+                        1 / np.linalg.svdvals(G / sigma[:, None])[:k],
+                    ),
+                    "Your errors, 1 / s, are those of the k amplitudes. Those of the M parameters "
+                    "come from the diagonal of the covariance.",
+                ),
+                Mistake(
                     lambda G, d, sigma, k: truncated(G, d, sigma, k + 1),
                     "You kept k + 1 singular values. The slice [:k] holds the first k.",
                 ),

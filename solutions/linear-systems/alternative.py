@@ -3,9 +3,7 @@
 import numpy as np
 import scipy.linalg
 
-factor = np.linalg.cholesky(
-    [[data.pivot**2, data.pivot * data.ratio], [data.pivot * data.ratio, data.ratio**2 + 121]]
-)
+factor = np.linalg.cholesky(data.A).round().astype(int).tolist()
 
 
 def forward_substitute(L, b):
@@ -27,4 +25,5 @@ def solve_tridiagonal(below, middle, above, b):
 
 def fit_accurately(G, d):
     Q, R = scipy.linalg.qr(G)
-    return scipy.linalg.solve_triangular(R[: G.shape[1]], (Q.T @ d)[: G.shape[1]])
+    solver = scipy.linalg.solve_triangular(R[: G.shape[1]], Q.T[: G.shape[1]])
+    return [solver @ d, np.sum(solver**2, axis=1)]

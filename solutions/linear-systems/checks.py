@@ -47,35 +47,63 @@ def polynomial(rng, size):
     return {"G": G, "d": G @ rng.uniform(1, 2, G.shape[1])}
 
 
-def accurate(model, G, d):
+def fit(G, d):
+    solution = invlib.least_squares(G, d, sigma=1)
+    return solution.model, solution.std**2
+
+
+def by_normal_equations(G, d):
+    return np.linalg.solve(G.T @ G, G.T @ d), np.diag(np.linalg.inv(G.T @ G))
+
+
+def accurate(result, G, d):
     """Errors of rounding differ from machine to machine, so judge only their size."""
-    error = np.abs(np.reshape(model, G.shape[1]) - invlib.least_squares(G, d).model).max()
-    return f"A coefficient is wrong by {error:.2g}." if error > 1e-4 else None
+    errors = np.abs(np.reshape(result, (2, G.shape[1])) / fit(G, d) - 1).max(axis=1)
+    for name, error in zip(("model", "diagonal"), errors, strict=True):
+        if error > 1e-4:
+            return f"An entry of the {name} is wrong by {error:.2g} of its size."
+    return None
 
 
-def fits_but_lost_digits(model, G, d):
-    return G.shape[1] > 6 and np.shape(model) == (G.shape[1],)
+def fits_but_lost_digits(result, G, d):
+    return G.shape[1] > 6 and np.shape(result) == (2, G.shape[1])
+
+
+def wrong_order(G, d):
+    inverse = np.linalg.inv(np.linalg.qr(G).R)
+    return fit(G, d)[0], np.diag(inverse.T @ inverse)
+
+
+def own_matrix(rng):
+    """A positive definite matrix whose Cholesky factor has whole numbers."""
+    L = np.tril(rng.integers(1, 6, (3, 3)), -1) + np.diag(rng.integers(2, 8, 3))
+    return {"A": L @ L.T}
+
+
+def last_root_only(data):
+    L = direct.cholesky(data.A)
+    L[2, 2] = np.sqrt(data.A[2, 2] - L[2, 1] ** 2)
+    return L
 
 
 assignment = Assignment(
     name="linear-systems",
-    personal=lambda rng: {"ratio": int(rng.integers(2, 10)), "pivot": int(rng.integers(2, 10))},
+    personal=own_matrix,
     tasks=[
         Value(
             "factor",
             marks=1,
             section="sec-cholesky",
-            reference=lambda data: np.array([[data.pivot, 0], [data.ratio, 11]]),
+            reference=lambda data: direct.cholesky(data.A),
             mistakes=[
                 Mistake(
-                    lambda data: np.array([[data.pivot, data.ratio], [0, 11]]),
-                    "This is the upper factor. L is its transpose, with the zero at the top right.",
+                    lambda data: direct.cholesky(data.A).T,
+                    "This is the upper factor. L is its transpose, with zeros at the top right.",
                 ),
                 Mistake(
-                    lambda data: np.array(
-                        [[data.pivot, 0], [data.ratio, np.hypot(data.ratio, 11)]]
-                    ),
-                    "Your last entry is the root of A[1, 1]. Subtract L[1, 0]**2 first.",
+                    last_root_only,
+                    "Only your last entry is wrong. Before the root, subtract the squares of both "
+                    "of the other entries in its row.",
                 ),
             ],
         ),
@@ -126,14 +154,20 @@ assignment = Assignment(
             marks=2,
             section="sec-why-not-normal-equations",
             inputs=polynomial,
-            reference=lambda G, d: invlib.least_squares(G, d).model,
+            reference=fit,
             judge=accurate,
             forbid=("invlib", "numpy.linalg.lstsq", "numpy.linalg.pinv", "scipy.linalg.lstsq"),
             mistakes=[
                 Mistake(
-                    lambda G, d: np.linalg.solve(G.T @ G, G.T @ d),
+                    wrong_order,
+                    "Your model is right, but your factors are in the wrong order. The inverse of "
+                    "R.T @ R is inv(R) @ inv(R).T.",
+                    recognise=lambda result, G, d: np.allclose(result, wrong_order(G, d), 1e-4),
+                ),
+                Mistake(
+                    by_normal_equations,
                     "This is right for small kernels and loses its digits on large ones, as "
-                    "happens when G.T @ G or R.T @ R is formed. Solve R m = Q.T @ d directly.",
+                    "happens when G.T @ G or R.T @ R is formed. Work with R itself.",
                     recognise=fits_but_lost_digits,
                 ),
             ],

@@ -71,7 +71,8 @@ def well(rng):
     slow_bed = 0.1 * (np.abs(middles - rng.uniform(0.35, 0.55)) < 0.06)
     slowness = 1 / (rng.uniform(1.6, 2.2) + rng.uniform(1.5, 2.5) * middles) + slow_bed
     depths = edges[np.array([4, 9, 15, 21, 26, 31]) + rng.integers(0, 3, 6)].round(3)
-    return {"depths": depths, "edges": edges, "times": (kernel(depths, edges) @ slowness).round(4)}
+    G = kernel(depths, edges)
+    return {"depths": depths, "edges": edges, "G": G, "times": (G @ slowness).round(4)}
 
 
 def end_slownesses(data, order=1):

@@ -77,9 +77,7 @@ def main() -> None:
     print(f"| Rebuild after an edit to one chapter | {rebuild:.0f} s | 30 s |")
     print(f"| Quick tests | {tests:.0f} s | 300 s |")
     named = f" ({', '.join(different)})" if different else ""
-    print(
-        f"| Pages whose numbers or figures differ in two builds | {len(different)} of {len(first)}{named} | 0 |"
-    )
+    print(f"| Pages that differ in two builds | {len(different)} of {len(first)}{named} | 0 |")
 
 
 if __name__ == "__main__":

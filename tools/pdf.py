@@ -91,8 +91,10 @@ def write_pdf(pages: list[tuple[str | None, str]], target: Path) -> None:
             starts[address] = len(book.pages)
             book.append(printed, import_outline=False)
             if part not in bookmarks:
-                bookmarks[part] = book.add_outline_item(str(part), starts[address])
-            book.add_outline_item(title, starts[address], bookmarks[part])
+                bookmarks[part] = book.add_outline_item(
+                    title=str(part), page_number=starts[address]
+                )
+            book.add_outline_item(title=title, page_number=starts[address], parent=bookmarks[part])
     _point_links_inward(book, starts)
     book.add_metadata({"/Title": "Geophysical Inverse Theory"})
     book.page_mode = "/UseOutlines"

@@ -191,9 +191,10 @@ def _fault(space: Workspace, posterior: GridDensity, corners: NDArray[np.float64
 
 
 def _as_axes(axes: Any) -> tuple[Vector, ...]:
-    if not np.iterable(axes) or not len(axes := list(axes)):
+    given: list[Any] = list(axes) if np.iterable(axes) else []
+    if not given:
         raise InputError("axes must hold the nodes along each variable.")
-    listed = [axes] if np.ndim(axes[0]) == 0 else axes
+    listed = [given] if np.ndim(given[0]) == 0 else given
     nodes = tuple(as_vector(f"axes[{j}]", axis) for j, axis in enumerate(listed))
     for j, axis in enumerate(nodes):
         rising = (np.diff(axis, prepend=-np.inf) > 0) & (axis.size > 1)

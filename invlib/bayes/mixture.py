@@ -107,5 +107,5 @@ class Mixture:
 
 def lower_root(A: NDArray[np.float64]) -> NDArray[np.float64]:
     """The lower triangle L, with a positive diagonal, for which ``L @ L.T`` is ``A.T @ A``."""
-    L = np.linalg.qr(A, mode="r").mT
+    L = np.asarray(np.linalg.qr(A, mode="r")).mT
     return L * np.sign(np.diagonal(L, axis1=-2, axis2=-1))[..., None, :]

@@ -34,7 +34,7 @@ def linearised_root(space: Workspace, x: Vector) -> Matrix:
     """The lower triangular root of the covariance that `linearised_kernel` stands for."""
     A = linearised_kernel(space, x)
     lengths = column_lengths(A)
-    root = lower_root(np.linalg.inv(lower_root(A / lengths))) / lengths[:, None]
+    root = lower_root(np.linalg.inv(lower_root(A / lengths)).astype(float)) / lengths[:, None]
     # Where the sensitivity all but vanishes, as on a saddle, the width that it implies is absurd.
     for j in range(space.size):
         for _ in range(40):
@@ -52,7 +52,8 @@ def find_modes(space: Workspace, starts: Matrix, rng: np.random.Generator) -> Mi
     peaks = np.array([_descend(space, x) for x in starts])
     heights = space.log_posterior(peaks)
     centres: list[Vector] = []
-    roots, masses = [], []
+    roots: list[Matrix] = []
+    masses = []
     for k in np.argsort(-heights, kind="stable"):
         if not any(
             np.sum(np.linalg.solve(root, peaks[k] - centre) ** 2) < 0.01

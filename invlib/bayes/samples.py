@@ -114,7 +114,7 @@ class Samples:
                 f"{_named(np.flatnonzero(still[:, j])).capitalize()} never moved{part} in {steps} "
                 "steps. Propose smaller steps, and check that forward works near the start."
             )
-        for j in np.flatnonzero(self.r_hat > 1.1):
+        for j in np.flatnonzero(self.r_hat > 1.1).tolist():
             if modes := _separate_modes(self.chains[:, :, j]):
                 return (
                     f"The chains are in different modes of {self._labels[j]} (R-hat "

@@ -158,4 +158,4 @@ def _parabola(
     first, second = (values[0] - value) / a, (values[1] - value) / b
     slope = first + (first - second) * (a / (b - a))
     bend = np.abs((first - second) * (2 * h[:, None] / (a - b))).max(axis=1) * h
-    return slope, bend, ~np.isfinite(values).all(axis=2)
+    return slope, bend, np.asarray(~np.isfinite(values).all(axis=2))

@@ -45,7 +45,7 @@ def lu(A: ArrayLike) -> tuple[np.ndarray, Matrix, Matrix]:
     U = _invertible(A)
     L, order = np.zeros_like(U), np.arange(len(U))
     for k in range(len(U)):
-        pivot = k + np.argmax(np.abs(U[k:, k]))
+        pivot = k + int(np.argmax(np.abs(U[k:, k])))
         for rows in (U, L, order):
             rows[[k, pivot]] = rows[[pivot, k]]
         L[k:, k] = U[k:, k] / U[k, k]

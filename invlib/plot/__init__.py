@@ -2,10 +2,10 @@
 
 from invlib.plot.appraisal import averaging_kernels, picard, trade_off
 from invlib.plot.fits import ellipse, fit, matrix, residuals
+from invlib.plot.images import rays, tomogram
 from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.posteriors import corner, trace
 from invlib.plot.resistivity import pseudosection, resistivity_section
-from invlib.plot.images import rays, tomogram
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit
 from invlib.plot.style import use_style
@@ -27,8 +27,8 @@ __all__ = [
     "slider",
     "sounding_curve",
     "sounding_fit",
+    "tomogram",
     "trace",
     "trade_off",
-    "tomogram",
     "use_style",
 ]

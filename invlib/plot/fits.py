@@ -73,8 +73,8 @@ def matrix(
     ax = axes(ax)
     largest = float(np.abs(A).max())
     limit = limit or largest or 1.0
-    aspect = 1.0 if A.shape[0] == A.shape[1] else "auto"
-    image = ax.imshow(A, "RdBu_r", vmin=-limit, vmax=limit, aspect=aspect, interpolation="nearest")
+    image = ax.imshow(A, "RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
+    ax.set_aspect("equal" if A.shape[0] == A.shape[1] else "auto")
     extend = "both" if largest > limit * (1 + 1e-9) else "neither"
     ax.figure.colorbar(image, ax=ax, label=label, shrink=0.85, extend=extend)
     ax.locator_params(integer=True)

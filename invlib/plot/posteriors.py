@@ -86,15 +86,15 @@ def corner(
     side = min(1.2 + 1.2 * count, 6.8)
     figure = plt.figure(figsize=(side, 0.9 * side), layout="constrained")
     grid = figure.add_gridspec(count, count)
-    for row, column in zip(*np.tril_indices(count), strict=True):
+    for row, column in np.transpose(np.tril_indices(count)).tolist():
         i, j = shown[row], shown[column]
         ax = figure.add_subplot(grid[row, column], xscale=_scale(samples, j))
         if i == j:
-            edges = np.linspace(*limits[j], 36)
+            edges = np.linspace(limits[j][0], limits[j][1], 36)
             shares = np.histogram(draws[:, j], physical(edges, j))[0] / len(draws)
             ax.stairs(shares, physical(edges, j), fill=True, color="C0", alpha=0.6)
             if solution is not None and 0 < cov[j, j] < np.inf:
-                x = np.linspace(*limits[j], 200)
+                x = np.linspace(limits[j][0], limits[j][1], 200)
                 bell = np.exp(-((x - centre[j]) ** 2) / (2 * cov[j, j]))
                 bell *= (edges[1] - edges[0]) / np.sqrt(2 * np.pi * cov[j, j])
                 ax.plot(physical(x, j), bell, color="C1")

@@ -53,7 +53,7 @@ def test_a_chapter_has_its_parts(name):
 def test_a_figure_is_folded_described_and_discussed(name):
     for cell in figures(PAGES[name]):
         figure = cell["mystnb"]["figure"]
-        assert "hide-input" in cell["tags"], figure
+        assert {"hide-input", "remove-input"} & set(cell["tags"]), figure
         assert figure["caption"] and cell["mystnb"]["image"]["alt"]
         assert f"{{numref}}`{figure['name']}`" in PAGES[name]
 

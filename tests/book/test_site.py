@@ -21,7 +21,8 @@ NAMES = [name for _, name in contents()]
 RAW_MARKUP = r"""() => {
   const text = document.querySelector("article.bd-article").cloneNode(true);
   text.querySelectorAll("pre, code, mjx-container, script, style").forEach(e => e.remove());
-  return text.textContent.match(/.{0,30}(\\[a-zA-Z(\[]+|\$|:::|\{(eq|numref|ref)\}|\]\(#).{0,30}/g) ?? [];
+  const markup = /(\\[a-zA-Z(\[]+|\$|:::|\{(eq|numref|ref)\}|\]\(#).{0,50}/g;
+  return text.textContent.match(markup) ?? [];
 }"""
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 

@@ -56,7 +56,7 @@ def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doc
 
 
 def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    """Jupyter Book adds Thebe's scripts twice, which is an error, and this book has no use for them."""
+    """Thebe is not used, and Jupyter Book adds its scripts twice, which is an error."""
     scripts = context["script_files"]
     scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename}{js.attributes}".lower()]
 
@@ -67,7 +67,7 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 
 
 def _use_all_cores(app: Sphinx) -> None:
-    app.parallel = app.parallel or os.cpu_count() or 1
+    app.parallel = min(os.cpu_count() or 1, 8)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -79,7 +79,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _depend_on_library)
     app.connect("source-read", _complete_page, priority=600)
     # After the theme has started its list of buttons (500), and before it adds the downloads (501).
-    app.connect("html-page-context", _offer_notebook, priority=500.5)  # type: ignore[call-overload]
+    app.connect("html-page-context", _offer_notebook, priority=500.5)  # type: ignore[arg-type]
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

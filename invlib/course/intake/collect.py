@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from invlib.core.errors import InputError
@@ -161,7 +162,7 @@ def _is_older(new: Receipt, before: Receipt) -> bool:
 
 
 def _counted(before: Receipt, new: Receipt) -> Receipt:
-    return Receipt(**vars(before) | {"seen": new.seen, "attempts": new.attempts})
+    return replace(before, seen=new.seen, attempts=new.attempts)
 
 
 def _passed_over(new: Receipt, before: Receipt | None, attempt: Attempt) -> Receipt:

@@ -93,7 +93,7 @@ def _undisturbed(shell: Shell, folder: str) -> Iterator[None]:
     depth = sys.getrecursionlimit()
     try:
         _on_alarm(_stop)
-        with warnings.catch_warnings(), np.errstate(**np.geterr()):  # type: ignore[arg-type]
+        with warnings.catch_warnings(), np.errstate(**np.geterr()):
             yield
     finally:
         _on_alarm(signal.SIG_IGN)

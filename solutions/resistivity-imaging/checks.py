@@ -177,6 +177,11 @@ assignment = Assignment(
                     "resistance first, to get currents.",
                 ),
                 Mistake(
+                    lambda *x: sensitivities(*x) * x[1],
+                    "You divided by each resistance only once. Both voltages across a link must "
+                    "become currents, so divide their product by the square.",
+                ),
+                Mistake(
                     lambda *x: -sensitivities(*x) * x[1] ** 2,
                     "These are derivatives with respect to the conductances 1 / R. The task asks "
                     "for those with respect to R.",

@@ -170,10 +170,10 @@ assignment = Assignment(
             mistakes=[
                 Mistake(
                     lambda G, t, start, sweeps: np.where(
-                        G.any(axis=0), sirt(G, t, start, sweeps), np.nan
+                        G.any(axis=0).all(), sirt(G, t, start, sweeps), np.nan
                     ),
-                    "A cell that no ray meets has a column sum of 0, and you divided by it. Leave "
-                    "such cells as they are.",
+                    "A cell that no ray meets has a column sum of 0. You divided by it, and the "
+                    "next sweep spread the NaN to every cell. Leave such cells as they are.",
                 ),
                 Mistake(
                     lambda G, t, start, sweeps: sirt(G, t, 0 * start, sweeps),

@@ -114,6 +114,11 @@ assignment = Assignment(
                     lambda data: RAYS.T @ RAYS @ TRUTH,
                     "You used G.T in place of the generalised inverse, G.T @ inv(G @ G.T).",
                 ),
+                Mistake(
+                    lambda data: np.array([10 / 3, 10 / 3, 3]),
+                    "This model fits, but it is not the shortest. Minimum length shares a ray's "
+                    "time in proportion to its path in each block.",
+                ),
             ],
         ),
         Task(

@@ -96,6 +96,10 @@ assignment = Assignment(
                     "Your misfit is the square of the loop's misclosure. Project the data on the "
                     "data null vector of length 1.",
                 ),
+                Mistake(
+                    lambda data: loop(data) ** [1, 1, 1, 1, 0.5],
+                    "Your last number is the length of the residual. The misfit is its square.",
+                ),
             ],
         ),
         Task(

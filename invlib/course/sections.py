@@ -34,7 +34,7 @@ def places() -> dict[str, Place]:
         for line in page.read_text(encoding="utf-8").splitlines():
             if line.startswith("```"):
                 fenced = line.startswith(("```{code-", "```python"))
-            elif fenced:
+            elif fenced or not (line.startswith("#") or line.endswith((")=", ")"))):
                 continue
             elif target := re.fullmatch(r"\(([\w-]+)\)=", line):
                 waiting.append(target[1])

@@ -4,7 +4,7 @@ import json
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -18,6 +18,8 @@ from invlib.course.sections import cite
 
 #: The seeds of a student's own check. Grading adds secret ones.
 PUBLIC_SEEDS = (0,)
+#: The seeds of ``invlib check``. Grading adds a secret one.
+CHECK_SEEDS = (0, 1)
 
 #: Gives a fresh copy of one case's arguments.
 Case = Callable[[], dict[str, Any]]
@@ -47,9 +49,31 @@ class Verdict:
         return "\n".join(filter(None, lines))
 
 
+@dataclass(frozen=True, eq=False)
+class _Drawn:
+    """One case of a task. It keeps what the check's own functions gave for it."""
+
+    task: Task
+    seed: int
+    size: int
+    outputs: dict[int, Any] = field(default_factory=dict)
+
+    def __call__(self) -> dict[str, Any]:
+        return self.task.arguments(self.seed, self.size)
+
+
+#: The cases of `CHECK_SEEDS` are the same for a whole class, so they are worked out once.
+_public: dict[tuple[int, int, int], _Drawn] = {}
+
+
+def _drawn(task: Task, seed: int, size: int) -> _Drawn:
+    case = _Drawn(task, seed, size)
+    return _public.setdefault((id(task), seed, size), case) if seed in CHECK_SEEDS else case
+
+
 def _cases(task: Task, seeds: Sequence[int]) -> list[Case]:
     """The smallest come first, so that the first failure is the easiest to follow."""
-    return [partial(task.arguments, seed, size) for size in range(task.cases) for seed in seeds]
+    return [_drawn(task, seed, size) for size in range(task.cases) for seed in seeds]
 
 
 def request(task: Task | Value, seeds: Sequence[int]) -> bytes:
@@ -109,9 +133,12 @@ def judge(assignment: Assignment, task: Task | Value, seeds: Sequence[int], repl
 
 def _output(task: Task | Value, function: Callable[..., Any], case: Case) -> Any:
     """What one of the check's own functions gives, in the form of a student's result."""
-    arguments = case().values()
-    call = task.call if isinstance(task, Task) else None
-    return decode(encode(call(function, *arguments) if call else function(*arguments)))
+    kept = case.outputs if isinstance(case, _Drawn) else {}
+    if id(function) not in kept:
+        arguments = case().values()
+        call = task.call if isinstance(task, Task) else None
+        kept[id(function)] = encode(call(function, *arguments) if call else function(*arguments))
+    return decode(kept[id(function)])
 
 
 def _compare(task: Task | Value, case: Case, got: Any, expected: Any) -> str | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from invlib.course.checks.judge import CHECK_SEEDS
 from invlib.course.files import digest
 from invlib.course.folder.records import Result
 from invlib.course.grading.paper import Paper
@@ -9,7 +10,7 @@ from invlib.course.notebook.cells import Cell
 from invlib.course.notebook.read import UnreadableError, read_notebook
 from invlib.course.notebook.repair import repair
 from invlib.course.notebook.write import inert, notebook_text
-from invlib.course.running.marking import CHECK_SEEDS, mark
+from invlib.course.running.marking import mark
 
 __all__ = ["Job", "run_job"]
 

@@ -10,10 +10,14 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from invlib.course.running.ticks import quick_ticks
+
 __all__ = ["png"]
 
 #: In inches, the room for tick labels and an axis label beside and below axes, and for a title.
 _BESIDE, _BELOW, _ABOVE = 0.85, 0.6, 0.4
+#: A feedback page is 864 pixels wide.
+_MOST_DPI = 96
 
 
 def png(figure: Figure) -> bytes:
@@ -21,7 +25,9 @@ def png(figure: Figure) -> bytes:
     engine, picture = figure.get_layout_engine(), io.BytesIO()
     fitted = _fit_grid(figure)
     crop = None if fitted or engine else "tight"
-    figure.savefig(picture, format="png", bbox_inches=crop, pil_kwargs={"compress_level": 3})
+    dpi, quickly = min(figure.dpi, _MOST_DPI), {"compress_level": 2}
+    with mpl.rc_context({"text.hinting": "none"}), quick_ticks(figure.axes if fitted else ()):
+        figure.savefig(picture, format="png", dpi=dpi, bbox_inches=crop, pil_kwargs=quickly)
     return picture.getvalue()
 
 

@@ -6,16 +6,13 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from invlib.course.checks.judge import Verdict, judge, request
+from invlib.course.checks.judge import CHECK_SEEDS, Verdict, judge, request
 from invlib.course.checks.tasks import Assignment, Task, Value
 from invlib.course.notebook.cells import Cell
 from invlib.course.notebook.read import pictures
 from invlib.course.running.session import Sandbox, Session, Step
 
-__all__ = ["CHECK_SEEDS", "Marked", "mark"]
-
-#: The seeds of ``invlib check``. Grading adds a secret one.
-CHECK_SEEDS = (0, 1)
+__all__ = ["Marked", "mark"]
 
 MOST_TEXT = 25_000
 MOST_OUTPUT = 20_000_000

@@ -23,12 +23,18 @@ from invlib.course.running.shell import Shell, make_shell
 __all__: list[str] = []
 
 _MODULES = ("invlib.plot", "scipy.linalg", "scipy.optimize", "scipy.sparse.linalg")
+#: Fills the caches of fonts, markers and the shell once, and leaves no name or setting behind.
 _WARM_UP = """\
-import matplotlib.pyplot as plt
-plt.plot([0, 1], "o-")
-plt.xlabel("x")
-plt.show()
-del plt"""
+import matplotlib.pyplot as plt, invlib.plot
+with plt.rc_context():
+    invlib.plot.use_style()
+    for ax in plt.subplots(1, 2)[1]:
+        ax.plot([-1, 1], "o-")
+        ax.vlines([0, 1], 0, 1)
+        ax.axhline(0)
+        ax.set(xlabel="x", ylabel="y", title="z")
+    plt.show()
+del plt, invlib, ax"""
 
 
 def _main() -> None:

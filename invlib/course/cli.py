@@ -27,7 +27,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _add_student_commands(commands)
     _add_instructor_commands(commands)
     own_data.add_commands(commands)
-    given = parser.parse_args(arguments)
+    given, extra = parser.parse_known_args(arguments)
+    # argparse loses an optional argument that follows an option: grade NAME --roster FILE ZIP
+    if extra and getattr(given, "submissions", "") is None and not extra[0].startswith("-"):
+        given.submissions = Path(extra.pop(0))
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
     if "run" not in given:
         parser.print_help()
         return 0

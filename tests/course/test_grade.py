@@ -113,6 +113,20 @@ def test_a_file_that_the_instructor_mended_stays_mended(room):
     assert "has been replaced" in row["notes"]
 
 
+def test_an_id_is_found_among_other_words_of_a_files_name(room):
+    typed = {"s1_hw2_final": "s1", "s2_2030_02_14": "s2", "ann_lee": "ann", "ann_wu": "ann"}
+    rows = room.grade({f"{file}.ipynb": tiny(student) for file, student in typed.items()})
+    assert set(rows) == {"s1", "s2", "ann_lee", "ann_wu"}
+
+
+def test_files_named_after_people_flag_nobody_until_a_roster_disagrees(room):
+    download = room.download({"Ann Lee.ipynb": tiny("s1"), "Bo Wu s2.ipynb": tiny("s2")})
+    assert {row["flags"] for row in room.grade(download).values()} == {""}
+    (room.root / "class.csv").write_text("id,name\ns3,Ann Lee\n")
+    assert room.invlib("grade", "tiny", "--roster", "class.csv", download)[0] == 0
+    assert "not this student's" in room.rows()["s3"]["flags"]
+
+
 def test_ids_are_flagged_and_never_cost_marks(room):
     files = {
         "a": tiny("a"),

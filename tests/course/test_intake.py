@@ -47,6 +47,8 @@ def attempts(*paths, known=()):
         ("solution.ipynb", "solution"),
         ("s1.pdf", "s1"),
         ("s1_1_2.ipynb", "s1_1_2"),
+        ("ann_2030_02_14_final.ipynb", "ann_2030_02_14_final"),
+        ("ann_20300214_1530_parabola.ipynb", "ann_20300214_1530"),
         ("notes.txt", ""),
         ("s1+parabola+2030-01-02 03:04:05.678901 UTC+aB-_c/parabola.ipynb", "s1"),
     ],
@@ -66,6 +68,15 @@ def test_plain_names(path, sender):
 )
 def test_a_folder_is_a_students_or_the_classs(paths, senders):
     assert [it.sender for it in attempts(*paths.split())] == senders.split()
+
+
+def test_a_number_that_two_names_share_is_no_canvas_id():
+    found = attempts("ann_410_2_geo.ipynb", "bob_410_2_geo.ipynb", "cy_411_3_geo.ipynb")
+    assert [(it.sender, it.platform) for it in found] == [
+        ("ann_410_2_geo", ""),
+        ("bob_410_2_geo", ""),
+        ("411", "canvas"),
+    ]
 
 
 def test_one_name_in_many_folders_is_not_one_student():

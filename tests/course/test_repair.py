@@ -71,6 +71,15 @@ CHANGES = {
 }
 
 
+def test_a_formatter_is_not_an_edit():
+    def reformat(cells):
+        for cell in cells:
+            cell["source"] = cell["source"].replace('"', "'").replace("std[-1]", "std[ -1 ]")
+
+    assert repaired(reformat).repairs == []
+    assert len(repaired(reformat, strip=True).cells) == len(RELEASED)
+
+
 @pytest.mark.parametrize("strip", [False, True], ids=["labelled", "stripped"])
 @pytest.mark.parametrize("change", CHANGES)
 def test_right_work_keeps_its_marks(change, strip):

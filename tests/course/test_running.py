@@ -146,6 +146,30 @@ def test_notebook_behaviour_stays():
     assert "script" not in str(html)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from google.colab import files\nuploaded = files.upload()",
+        "import os\nos.chdir('/content/drive/MyDrive/course')",
+        "import matplotlib\nmatplotlib.use('TkAgg')",
+        "%config InlineBackend.figure_format = 'svg'",
+        "from a_plotting_package import style",
+    ],
+)
+def test_a_line_for_another_computer_does_not_stop_its_cell(line):
+    (shown,) = outputs(f"{line}\nimport matplotlib.pyplot as plt\nplt.figure().add_subplot();")
+    assert "skipped" in shown[0]["text"]
+    assert list(shown[-1]["data"]) == ["image/png"]
+
+
+def test_a_missing_package_costs_nothing_unless_it_is_used_and_is_then_flagged():
+    unused = run("import no_frames, operator\ndef double(x):\n    return operator.mul(2, x)")
+    assert (passed(unused), unused.flags) == (["double", "total"], [])
+    used = run("import no_frames\ndef double(x):\n    return no_frames.twice(x)")
+    assert passed(used) == ["total"]
+    assert used.flags == ["A task may have failed because the grader lacks no_frames."]
+
+
 def test_long_output_is_cut():
     text = printed("for _ in range(1000): print('x' * 1000)")
     assert len(text) < 21_000

@@ -6,6 +6,8 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
+from tqdm import tqdm
+
 from invlib.core.errors import InputError
 from invlib.course import content
 from invlib.course.files import write, write_json
@@ -73,7 +75,7 @@ def new_course(root: Path, names: Sequence[str]) -> tuple[Course, list[str]]:
     (root / ".invlib" / "secret").chmod(0o600)
     course, added = open_course(root), []
     with course.locked():
-        for source in sources:
+        for source in tqdm(sources, "Releasing", leave=False, disable=None):
             if source.name not in course.names():
                 _copy_source(source, course.root / "source" / source.name)
                 added.append(source.name)

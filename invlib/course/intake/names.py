@@ -15,6 +15,7 @@ Parts = tuple[str, ...]
 _ENDINGS = re.compile(r"(\.(ipynb|json|txt|zip|pdf|py|html?|docx?|odt|rar|7z|tar|t?gz))+$", re.I)
 _COPIES = re.compile(r"^copy of | ?\(\d+\)| - copy$| copy( \d+)?$|-copy\d+$", re.IGNORECASE)
 _WORK_IN_OTHER_FORM = re.compile(r"\.(pdf|py|html?|docx?|odt|zip|rar|7z|tar|t?gz)$", re.IGNORECASE)
+_DATE = re.compile(r"20\d\d[-_]?[01]\d[-_]?[0-3]\d(?:[-_ ]\d{4,6})?")
 
 #: Words of which people make the name of a file or folder that is not named after a student.
 _COMMON = re.compile(
@@ -63,8 +64,15 @@ def _recognised(attempt: Attempt, path: Parts, known: Callable[[str], bool]) -> 
     candidates = [part for part in (whole, *reversed(path)) if part]
     if found := next(filter(known, candidates), ""):
         return found
-    typed = plain_id(attempt.typed_id) if any(path[:-1]) else ""
-    return next((part for part in candidates if plain_id(part) == typed), "")
+    typed = plain_id(attempt.typed_id)
+    if found := next((it for it in candidates if any(path[:-1]) and plain_id(it) == typed), ""):
+        return found
+    word = re.search(rf"(?<![^-_ ]){re.escape(typed)}(?![^-_ ])", path[-1], re.IGNORECASE)
+    if typed and word:  # as in s1_hw2_final, or with a roster in "Ann Lee s1"
+        rest = _DATE.sub("", f"{path[-1][: word.start()]} {path[-1][word.end() :]}")
+        if known(typed) or (word[0] != path[-1] and _is_common(rest)):
+            return word[0]
+    return ""
 
 
 class _Layout:

@@ -10,6 +10,7 @@
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, tzinfo
@@ -27,6 +28,7 @@ _CANVAS = re.compile(
     r"(?:(?P<name>.+?)_)??(?P<late>LATE_|late_)?(?P<id>anon_[^\W_]+|(?<=_)\d+)_"
     r"(?:(?P<file>\d{1,18})_|(?=(?:text|link)\.html$))"
 )
+_DATE = re.compile(r"20\d\d_[01]\d_|20\d\d[01]\d[0-3]\d_\d{4}(?:\d\d)?_")
 _MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_(?:file|onlinetext)(?=_|$)")
 _BLACKBOARD = re.compile(r"(?P<head>.+)_attempt_(?P<time>\d{4}(?:-\d\d){5})(?=_|\.txt$)")
 _BLACKBOARD_NAME = re.compile(r"\W*\w+ ?: (.*) \((.+)\)\s*$")
@@ -37,7 +39,14 @@ def from_platforms(
 ) -> list[Attempt]:
     """An attempt for each file. Those that no platform named are left without a sender."""
     people = _blackboard_people(files, name, known)
-    return [_attempt(file, people, zone) for file in files]
+    attempts = [_attempt(file, people, zone) for file in files]
+    # Canvas gives an id one name. In ann_2030_7_x and bob_2030_7_x, the number is something else.
+    named = {(it.sender, it.name.lower()) for it in attempts if it.platform == "canvas"}
+    names = Counter(sender for sender, _ in named)
+    return [
+        Attempt(it.file) if it.platform == "canvas" and names[it.sender] > 1 else it
+        for it in attempts
+    ]
 
 
 def _attempt(file: File, people: dict[str, tuple[str, str]], zone: tzinfo | None) -> Attempt:
@@ -55,7 +64,8 @@ def _attempt(file: File, people: dict[str, tuple[str, str]], zone: tzinfo | None
             stamp = re.sub(r"[ _](\d\d)[._-](\d\d)[._-]", r" \1:\2:", found[3])  # from Windows
             return Attempt(file, found[1], time=parse_time(stamp))
         is_file = part == file.parts[-1] or part.lower().endswith(".zip")
-        if is_file and (found := _CANVAS.match(part)):
+        found = _CANVAS.match(part) if is_file else None
+        if found and not _DATE.fullmatch(part, found.start("id"), found.end()):
             number, late = int(found["file"] or 0), bool(found["late"])
             prefix = found[0] if number else ""
             person = found["name"] or ""

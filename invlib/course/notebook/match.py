@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 from invlib.course.notebook.cells import Cell
 
@@ -53,12 +54,13 @@ def answered_task(released: Sequence[Cell], k: int) -> str | None:
 
 
 def same_text(one: Cell, other: Cell) -> bool:
-    """Whether two cells differ in nothing but trailing spaces and blank lines."""
-    return _lines(one) == _lines(other)
+    """Whether two cells differ only as a formatter leaves them: in spaces, quotes, last commas."""
+    return _unformatted(one.source) == _unformatted(other.source)
 
 
-def _lines(cell: Cell) -> list[str]:
-    return [line.rstrip() for line in cell.source.splitlines() if line.strip()]
+@lru_cache(maxsize=128)
+def _unformatted(source: str) -> str:
+    return "".join(source.split()).replace("'", '"').replace(",)", ")").replace(",]", "]")
 
 
 def _alike(cell: Cell, model: Cell) -> bool:

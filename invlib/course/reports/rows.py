@@ -88,6 +88,10 @@ def make_rows(
     auto_max = sum(cell.role["points"] for cell in paper.graded if cell.is_check)
     most = sum(cell.role["points"] for cell in paper.graded)
     rows = []
+    # Without a roster, files may be named after people. Then a name says nothing about an id.
+    alike = [plain_id(it.typed_id) == plain_id(name) for name, it in results.items() if it.typed_id]
+    by_ids = bool(roster) or 2 * sum(alike) >= len(alike)
+    taken = set(map(plain_id, results))
     for student, result in results.items():
         receipt, entry = receipts.get(student, Receipt()), entries[student]
         listed = roster.on_platform(receipt.platform, receipt.platform_id)
@@ -98,7 +102,8 @@ def make_rows(
         row.time, row.days_late = late.time, late.days
         share = min(1, late.days * course.settings.percent_per_day / 100)
         row.penalty = round(share * max(row.earned, 0), 6)
-        row.flags = list(filter(None, [*_flags(row, roster), late.flag]))
+        compare_id = by_ids or plain_id(result.typed_id) in taken
+        row.flags = list(filter(None, [*_flags(row, roster, compare_id), late.flag]))
         row.notes = _notes(row)
         rows.append(row)
     _flag_shared(rows, lambda row: row.result.text, "The same notebook as {}.")
@@ -120,7 +125,7 @@ def make_rows(
     return sorted(rows, key=lambda row: plain_id(row.student)), warnings
 
 
-def _flags(row: Row, roster: Roster) -> list[str]:
+def _flags(row: Row, roster: Roster, compare_id: bool) -> list[str]:
     result, typed = row.result, row.result.typed_id
     flags = [f"Not graded: {result.problem}."] if result.problem else []
     flags += row.receipt.flags + result.flags
@@ -128,7 +133,7 @@ def _flags(row: Row, roster: Roster) -> list[str]:
         flags.append("Not on the roster.")
     if row.graded and not typed:
         flags.append("STUDENT_ID is empty.")
-    elif row.graded and not _is_own(typed, row, roster):
+    elif row.graded and compare_id and not _is_own(typed, row, roster):
         flags.append(f"STUDENT_ID is {typed!r}, which is not this student's.")
     outdated = {
         cell for cell, text in result.outdated.items() if row.entry.comments.get(cell) == text

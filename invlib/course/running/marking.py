@@ -50,6 +50,7 @@ def mark(
     """
     marked = Marked(list(cells))
     stopped, room = set(), MOST_OUTPUT
+    lacking: set[str] = set()
     with closing(Session(sandbox, assignment.data, random_state)) as session:
         for i, cell in enumerate(cells):
             if cell.is_check and cell.checked:
@@ -63,6 +64,7 @@ def mark(
                 room -= len(str(outputs))
                 marked.cells[i] = replace(cell, outputs=outputs)
                 marked.notes += _incidents(_name(cell), step)
+                lacking |= _lacking(step)
                 if step.stopped:
                     marked.notes.append(f"{_name(cell)} was stopped: {step.stopped}")
 
@@ -82,6 +84,11 @@ def mark(
             verdict = marked.verdicts[task.name] = _with_cause(verdict, marked.cells[:i])
             marked.cells[i] = replace(cell, outputs=(_verdict_output(verdict),))
         marked.protection = session.protection
+        if lacking:
+            names = ", ".join(sorted(lacking)[:10])
+            marked.notes.append(f"Imports that the grader does not have were skipped: {names}.")
+            if not all(verdict.passed for verdict in marked.verdicts.values()):
+                marked.flags.append(f"A task may have failed because the grader lacks {names}.")
         if session.hurried:
             marked.flags.append("The notebook ran so long that its last steps got less time.")
     return marked
@@ -152,6 +159,11 @@ def _incidents(who: str, step: Step) -> list[str]:
         "children": f"{who} left a process running, which was ended.",
     }
     return [note for key, note in told.items() if step.reply.get(key)]
+
+
+def _lacking(step: Step) -> set[str]:
+    names = step.reply.get("lacking")
+    return {_clean(name)[:60] for name in names[:10]} if isinstance(names, list) else set()
 
 
 def _failure(step: Step) -> tuple[dict[str, Any], ...]:

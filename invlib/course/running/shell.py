@@ -3,7 +3,6 @@
 import ast
 import base64
 import io
-import re
 import subprocess
 import sys
 import traceback
@@ -18,6 +17,7 @@ from matplotlib_inline.backend_inline import configure_inline_support
 from traitlets.config import Config
 
 from invlib.course.running.figures import png
+from invlib.course.running.foreign import GoOnAfterImports, without_foreign_lines
 
 __all__ = ["Outputs", "Shell", "Stream", "make_shell"]
 
@@ -25,26 +25,19 @@ MOST_TEXT = 20_000
 MOST_DISPLAYED = 3_000_000
 MOST_OUTPUTS = 100
 
-_SKIPPED = re.compile(
-    r"^([ \t]*)(?:"
-    r"[%!]? ?(?:\S*python\S* -m |\{sys\.executable\} -m |uv )?"
-    r"(?:pip3?|conda|mamba) +(?:-\S+ +)*install"
-    r"|from google\.colab\b|import google\.colab\b|drive\.mount\("
-    r")(?:.*\\\n)*.*",
-    re.MULTILINE,
-)
-
 
 class Outputs:
     """What one cell has shown, up to the limits."""
 
     def __init__(self) -> None:
         self.items: list[dict[str, Any]] = []
+        self.lacking: list[str] = []
         self.text, self.displayed, self.cut = 0, 0, False
 
     def take(self) -> dict[str, Any]:
         """Hand over the outputs, and start again."""
-        taken = {"outputs": self.items, "cut": self.cut}
+        taken = {"outputs": self.items, "cut": self.cut, "lacking": self.lacking}
+        self.lacking = []
         self.items, self.text, self.displayed, self.cut = [], 0, 0, False
         return taken
 
@@ -107,9 +100,11 @@ class Shell(InteractiveShell):
 
     def execute(self, source: str, *, definitions_only: bool = False) -> dict[str, str] | None:
         """Run a cell, and return its error if it has one."""
-        source, skipped = _SKIPPED.subn(r"\1pass", source)
+        source, skipped = without_foreign_lines(source)
         if skipped:
-            self.outputs.write("[A line that installs a package or needs Colab was skipped.]\n")
+            self.outputs.write(
+                "[A line that installs a package or sets up your editor was skipped.]\n"
+            )
         if definitions_only:
             kept = (ast.FunctionDef, ast.ClassDef, ast.Import, ast.ImportFrom)
             tree = ast.parse(self.transform_cell(source))
@@ -118,6 +113,11 @@ class Shell(InteractiveShell):
         result = self.run_cell(source, store_history=True)
         error = result.error_before_exec or result.error_in_exec
         return self.describe(error) if error is not None else self.error
+
+    def lacks(self, error: ModuleNotFoundError) -> None:
+        """Note an import that was passed over."""
+        self.outputs.lacking.append(str(error.name))
+        self.outputs.write(f"[{error}. The import was skipped.]\n")
 
     def describe(self, error: BaseException) -> dict[str, str]:
         """An error, and the lines of the notebook that it passed through."""
@@ -173,6 +173,7 @@ def make_shell() -> Shell:
         config=config, display_pub_class=_Publisher, displayhook_class=_Hook, cache_size=0
     )
     shell.outputs = Outputs()
+    shell.ast_transformers.append(GoOnAfterImports())
     backend = "module://matplotlib_inline.backend_inline"
     plt.switch_backend(backend)
     plt.ion()

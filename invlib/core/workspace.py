@@ -20,6 +20,10 @@ __all__ = ["Workspace"]
 
 #: What a forward model may raise to say that a model is impossible.
 FAILURES = (ArithmeticError, ValueError)
+UNSIZED = (
+    " Nothing in the Problem says how many parameters there are, so one is assumed: if there are "
+    "more, give bounds with an entry for each."
+)
 
 
 class Workspace:
@@ -42,6 +46,9 @@ class Workspace:
             raise InputError(f"A model has {size} entries, but the problem needs {problem.size}.")
         self.problem = problem
         self.size: int = model.size if model is not None else size or problem.size or 1
+        #: What else may make forward fail, if the number of parameters is a mere guess.
+        self._doubt = UNSIZED if model is None and not size and problem.size is None else ""
+        self._failures = (*FAILURES, IndexError) if self._doubt else FAILURES
         self.log = np.broadcast_to(problem.log, self.size)
         self._any_log, self._all_log = bool(self.log.any()), bool(self.log.all())
         lower, upper = problem.bounds or (-np.inf, np.inf)
@@ -97,11 +104,11 @@ class Workspace:
         self.evaluations += 1
         m = self.to_physical(x)
         shown = np.array2string(m, precision=6, threshold=12, separator=", ")
-        advice = "Choose a model at which it works, or set bounds or log=True."
+        advice = "Choose a model at which it works, or set bounds or log=True." + self._doubt
         try:
             with np.errstate(all="ignore"):
                 raw = self.problem.forward(m)
-        except FAILURES as error:
+        except self._failures as error:
             raise InputError(
                 f"forward fails at {where}, {shown}, with {error!r}. {advice}"
             ) from error
@@ -124,7 +131,7 @@ class Workspace:
         if count is None or (count > 1 and self.problem.vectorized):
             try:
                 raw = self.problem.forward(m if count is None else m.copy())
-            except FAILURES:
+            except self._failures:
                 if count is None:
                     self.evaluations += 1
                     return np.full(self.problem.d.size, np.nan)

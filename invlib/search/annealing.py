@@ -114,7 +114,8 @@ def simulated_annealing(
         parameter, and at least 20,000.
     polish
         Whether to finish with `marquardt`, from the best model found and from a few runners-up
-        that lie far from it. This takes at most a fifth of the budget.
+        that lie far from it. Where positive bounds span decades without `log`, and the fit is not
+        known to be good, the lower decades are tried too. This takes at most a fifth of the budget.
     rng
         A seed or a generator.
     progress
@@ -125,6 +126,12 @@ def simulated_annealing(
     Solution
         With errors linearised at the result, which know nothing of other minima, and a
         `SearchHistory`.
+
+    Warns
+    -----
+    InversionWarning
+        If the final descent did not converge, or left chi-squared over ten times what the stated
+        errors allow.
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 import copy
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,12 @@ __all__ = ["SearchHistory"]
 
 FINALISTS = 8  # models from which the final descents start
 APART = 0.25  # how far apart they lie at least, as a share of the bounds
+WIDE = 100  # positive bounds whose ratio is at least this span decades
+GROSS = 10  # a chi-squared this many times its expected value is not called converged
+POOR_FIT = (
+    "The fit is far worse than the errors allow. The search may have missed the global minimum: "
+    "try another seed, a larger budget, wider bounds, or log=True for what spans decades."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +138,24 @@ class Search:
             objective = np.where((np.abs(x - chosen[-1]) < reach).all(axis=1), np.inf, objective)
         return np.array(chosen)
 
+    def _over_decades(self) -> Matrix:
+        """The best of some models spread evenly in the logarithm, where the bounds span decades.
+
+        A search that is even in the parameter itself hardly visits the lower decades.
+        """
+        lower, upper = self.space.lower, self.space.upper
+        wide = ~self.space.log & (lower >= 0) & (upper >= WIDE * lower)
+        count = min((self.limit - self.space.evaluations) // 4, 60 * self.size)
+        if not wide.any() or count < FINALISTS:
+            return np.empty((0, self.size))
+        points = self.scatter(count)
+        x = self._working(points)
+        least = np.maximum(lower, 1e-5 * upper)[wide]
+        x[:, wide] = upper[wide] * (least / upper[wide]) ** (0.999 * points[:, wide])
+        objective = self._record(x, self.space.predict(x))
+        chosen = np.argsort(objective)[: FINALISTS // 2]
+        return x[chosen[np.isfinite(objective[chosen])]]
+
     def _refine(self) -> Solution | None:
         """The best end of the descents from the finalists; None if the budget cut that one off."""
 
@@ -144,10 +169,17 @@ class Search:
 
         problem = copy.copy(self.space.problem)
         vars(problem).update(forward=forward, vectorized=True)
-        best, least = None, np.inf
+        best: Solution | None = None
+        least = np.inf
+
+        def starts() -> Iterator[Vector]:
+            yield from self._finalists()
+            if best is None or best.noise_estimated or _fits_poorly(best):
+                yield from self._over_decades()
+
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InversionWarning)
-            for start in self.space.to_physical(self._finalists()):
+            for start in map(self.space.to_physical, starts()):
                 try:
                     fit = marquardt(problem, start, tolerance=1e-7, max_iterations=100)
                 except _Spent:
@@ -171,6 +203,13 @@ class Search:
             reason = f"all {tried} models were tried. The best of them has not been refined."
         elif refined is None:
             reason = f"the budget ran out while the best of {tried} models were refined. Raise it."
+        elif _fits_poorly(refined) and refined.chi2 > GROSS * max(refined.dof, 1):
+            converged = False
+            reason = (
+                f"the best of {tried} models, once refined, has chi-squared {refined.chi2:.4g}, "
+                f"where about {max(refined.dof, 1):.0f} is expected. Either it is not the global "
+                "minimum, or the errors are too small, or the forward model cannot fit the data."
+            )
         else:
             reason = f"{tried} models were tried; in the final descent {refined.stop_reason}"
         if not converged:
@@ -187,17 +226,14 @@ class Search:
             stop_reason=reason,
             history=SearchHistory(models, np.concatenate(self._objective), states, temperature),
             evaluations=space.evaluations,
-            notes=(*solution.notes, *_poor_fit(solution)),
+            notes=(*solution.notes, *[POOR_FIT] * _fits_poorly(solution)),
         )
 
 
-def _poor_fit(solution: Solution) -> list[str]:
-    if solution.noise_estimated or special.chdtrc(max(solution.dof, 1), solution.chi2) > 1e-4:
-        return []
-    return [
-        "The fit is far worse than the errors allow. The search may have missed the global "
-        "minimum: try another seed, a larger budget or wider bounds."
-    ]
+def _fits_poorly(solution: Solution) -> bool:
+    if solution.noise_estimated:
+        return False
+    return bool(special.chdtrc(max(solution.dof, 1), solution.chi2) <= 1e-4)
 
 
 def reflected(points: Matrix) -> Matrix:

@@ -125,12 +125,31 @@ def test_what_is_wrong_with_a_result_is_said(search):
         Problem(line, T, sigma=1, bounds=([-3, -3], 3), vectorized=True), budget=900, rng=0
     )
     assert np.isinf(free.std).all()
-    missed = search(sine(sigma=0.1, bounds=([0.1, 10], [5, 20])), budget=2000, rng=0)
+    with pytest.warns(invlib.InversionWarning, match="not the global minimum"):
+        missed = search(sine(sigma=0.1, bounds=([0.1, 10], [5, 20])), budget=2000, rng=0)
+    assert not missed.converged
     assert "far worse than the errors allow" in repr(missed)
     with pytest.raises(invlib.InputError, match="finite bounds"):
         search(sine(bounds=None))
     with pytest.raises(invlib.InputError, match="budget"):
         search(sine(), budget=3)
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_bounds_that_span_decades_are_searched_without_log(stated):
+    example = EXAMPLES["sounding"]
+    given = example.problem
+    sigma = given.noise.sigma if stated else None
+    problem = Problem(given.forward, given.d, sigma=sigma, bounds=given.bounds, vectorized=True)
+    found = genetic_algorithm(problem, rng=0)
+    assert_allclose(found.predicted, invlib.marquardt(given, example.truth).predicted, atol=1e-3)
+
+
+@SEARCHES
+def test_bounds_that_do_not_tell_the_number_of_parameters(search):
+    for forward in (lambda m: m[0] + m[1] * T, lambda m: np.vander(T, 2) @ m):
+        with pytest.raises(invlib.InputError, match="how many parameters"):
+            search(Problem(forward, T, bounds=(0, 5)), budget=100, rng=0)
 
 
 def test_a_descent_that_is_cut_short_warns():

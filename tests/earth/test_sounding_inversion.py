@@ -128,3 +128,10 @@ def test_the_search_does_as_well_as_a_start_at_the_truth(seed):
     )
     assert invert_layers(data, L, error=0.03).chi2 < informed + 1
     assert invert_smooth(data, error=0.03, target=max(25, 1.2 * informed)).converged
+
+
+def test_no_layers_are_added_to_fit_the_rounding_of_clean_readings():
+    ab2 = [1.5, 2, 3, 5, 7, 10, 10, 15, 20, 30, 50, 70, 100]
+    mn2 = np.repeat([0.5, 2], [6, 7])
+    readings = apparent_resistivity([100, 10], [5], ab2, mn2).round(1)
+    assert_allclose(invert_layers(Sounding(ab2, readings, mn2=mn2)).model, [100, 10, 5], rtol=0.01)

@@ -15,6 +15,7 @@ from invlib.earth.sounding.problems import layered_problem
 from invlib.nonlinear.marquardt import marquardt
 
 MOST_LAYERS = 7  # that are tried when the number is left open
+ROUNDING = 0.003  # the relative misfit that readings written to three digits may leave
 
 
 def grow_layers(
@@ -34,7 +35,8 @@ def grow_layers(
         )
         chi2 = fits[-1].chi2
         # Where the noise is unknown, each count of layers has its own estimate of it.
-        misfit = chi2 if problem.noise.given else N * np.log(chi2 / max(N - 2 * L + 1, 1) + 1e-8)
+        variance = max(chi2 / max(N - 2 * L + 1, 1), ROUNDING**2)
+        misfit = chi2 if problem.noise.given else N * np.log(variance)
         scores.append(misfit + (2 * L - 1) * np.log(N))
         if count is None and np.argmin(scores) < L - 2:
             break

@@ -110,7 +110,7 @@ def _damaged_data(row: Row) -> bool:
 
 
 def _units(cells: list[str]) -> bool:
-    unit = r"[(\[].*[)\]]|[kcmµ]?[msva]|min|h|d|%|-|°?c|(ohm|ω)s?[-.·* ]?m?|mgal|"
+    unit = r"[(\[].*[)\]]|[kcmµ]?[msva]|min|h|d|%|-|°?c|ft|[km]?(ohm|ω)s?[-.·* ]?(m|ft)?|mgal|"
     return all(re.fullmatch(unit, cell.lower()) for cell in cells)
 
 

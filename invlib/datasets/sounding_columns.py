@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from invlib.core.errors import InputError
-from invlib.datasets.cells import name_keys
+from invlib.datasets.cells import name_keys, split_unit
 from invlib.datasets.table import Table
 
 __all__ = ["EXPECTED", "Column", "find_columns"]
@@ -38,6 +38,11 @@ _QUANTITIES = {
     "error": ("error err errors uncertainty rhoaerror rhoaerr dev", _ERROR),
 }
 
+_SPACING = re.compile(r"\b(?:AB|MN)(?: ?/ ?2)?\b", re.IGNORECASE)
+_SPACING_WORDS = re.compile(
+    "current|potential|voltage|electrodes?|dipole|half|spacing|separation|distance|length|spread|of"
+)
+
 #: Every name that marks a row as the header.
 EXPECTED = tuple(
     name + unit
@@ -56,10 +61,23 @@ class Column(NamedTuple):
     scale: float = 1.0
 
 
+def _symbol(name: str) -> str:
+    """A spelt-out header such as ``Potential spacing MN/2 (m)``, cut down to symbol and unit."""
+    bare, unit = split_unit(name)
+    if _SPACING.fullmatch(unit):
+        bare, unit = name, ""
+    symbols = _SPACING.findall(bare)
+    words = re.findall(r"[^\W_]+", _SPACING.sub(" ", bare).lower())
+    if len(symbols) != 1 or not words or not all(map(_SPACING_WORDS.fullmatch, words)):
+        return name
+    halved = "half" in words and "2" not in symbols[0]
+    return f"{symbols[0]}{'/2' * halved} ({unit})"
+
+
 def find_columns(table: Table) -> dict[str, Column]:
     """The quantities that a table's header names."""
     once = (re.sub(r"(\([^()]*\)) \1$| \(-\)$", r"\1", name) for name in table.names)
-    keys = [name_keys(name.replace("%", " percent ")) for name in once]
+    keys = [name_keys(_symbol(name).replace("%", " percent ")) for name in once]
     found: dict[str, Column] = {}
     for quantity, (names, units) in _QUANTITIES.items():
         for name in names.split():
@@ -90,5 +108,14 @@ def find_columns(table: Table) -> dict[str, Column]:
                 raise InputError(
                     f"{table.source}: {table.label(j)} has a unit that is not known. Use (m) or "
                     "(ft) for a distance, (ohm m) for a resistivity, (%) or (ohm m) for its error."
+                )
+    if not {"mn", "mn2"} & set(found):
+        for j, name in enumerate(table.names):
+            words = re.findall(r"[a-z]+", name.lower())
+            spacing = "potential" in words and {"spacing", "separation", "distance"} & set(words)
+            if j not in taken and (spacing or ("mn" in words and table.unit(j) in _LENGTH)):
+                raise InputError(
+                    f"{table.source}: {table.label(j)} could be MN or MN/2. Head it 'MN (m)' or "
+                    "'MN/2 (m)'."
                 )
     return found

@@ -34,6 +34,9 @@ def read(tmp_path_factory):
         "AB/2,MN/2,R (ohm)\n3,1,9.589085\n10,1,0.5144402\n10,2.5,1.4260283\n",
         "AB/2,MN/2,R (ohm),rhoa\n3,1,9.589085,\n10,1,0.5144402,\n10,2.5,1.4260283,\n",
         "AB/2,MN/2,rhoa\n3 m,1 m,120.5\n10 m,1 m,80\n10 m,2.5 m,84\n",
+        "AB/2,Potential electrode spacing MN (m),rhoa\n3,2,120.5\n10,2,80\n10,5,84\n",
+        "Current spacing (AB/2),Half spacing MN (m),rhoa\n3,1,120.5\n10,1,80\n10,2.5,84\n",
+        "AB/2,MN/2,rhoa\nm,m,kohm.m\n3,1,0.1205\n10,1,0.08\n10,2.5,0.084\n",
         "# a sounding\n3 1 120.5\n10 1 80\n10 2.5 84\n",
     ],
 )
@@ -142,3 +145,9 @@ def test_field_files_keep_their_overlaps_and_show_their_slips(data_dir):
     assert "452.79 ohm m is listed, but K V / I is 520.25" in data.notes[1]
     wenner = myanmar_sounding("Aung San 1")
     assert_allclose(wenner.ab2, 3 * wenner.mn2)
+
+
+@pytest.mark.parametrize("name", ["Potential electrode spacing", "Ecartement MN (m)"])
+def test_a_column_that_may_be_mn_is_not_passed_over(read, name):
+    with pytest.raises(InputError, match="could be MN or MN/2"):
+        read(f"AB/2,{name},rhoa\n3,2,120.5\n10,2,80\n")

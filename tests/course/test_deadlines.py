@@ -30,6 +30,16 @@ def test_penalty_grace_extension_and_zone(room):
         assert gradebook.find_submission("tiny", "b").late_submission_penalty == 1.4
 
 
+def test_a_second_attempt_by_mail_is_flagged_until_its_time_is_given(room):
+    room.append("course.toml", "[assignments.tiny]\ndue = 2030-02-14 17:00:00\n")
+    room.grade(handed_in(a="15-18-00-00"))
+    row = room.grade({"a.ipynb": tiny("a", why="Better.")})["a"]
+    assert "did not come through the platform" in row["flags"]
+    room.append("course.toml", "handed_in = { a = 2030-02-17 12:00:00 }\n")
+    row = room.grade()["a"]
+    assert (row["flags"], row["days_late"]) == ("", "3")
+
+
 def test_nbgraders_own_deadline_and_extension_count(room):
     room.edit("course.toml", 'timezone = ""', 'timezone = "UTC"')
     room.grade(handed_in(a="15-18-00-00", b="15-18-00-00"))

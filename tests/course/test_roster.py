@@ -85,3 +85,9 @@ def test_ids_come_back_as_written(tmp_path_factory, ids, separator):
     csv.writer(text, delimiter=separator).writerows(rows)
     found = roster(tmp_path_factory.mktemp("roster"), text.getvalue())
     assert [found.find(student).id for student in ids] == ids
+
+
+def test_a_german_list_as_excel_saves_it(tmp_path):
+    text = "Kursliste\r\n\r\nNachname;Vorname;Matrikelnummer\r\nMüller;Jürgen;00123\r\n;;\r\n"
+    (tmp_path / "roster.csv").write_bytes(text.encode("cp1252"))
+    assert read_roster(tmp_path / "roster.csv").named("Jürgen Müller").id == "00123"

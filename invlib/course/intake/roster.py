@@ -15,7 +15,7 @@ from invlib.datasets import Table, read_table
 __all__ = ["Roster", "Student", "read_roster"]
 
 _LOGINS = ("SIS Login ID", "username", "user name", "login", "netid", "user")
-_EMAILS = ("email", "email address", "mail")
+_EMAILS = ("email", "email address", "mail", "e-mail-adresse")
 #: The first of these that is filled in is the student's id. The others are known as well.
 _IDS = (
     *("student id", "student number", "student no", "SIS User ID", "id number", "id"),
@@ -24,8 +24,8 @@ _IDS = (
     *_EMAILS,
 )
 _FULL_NAMES = ("full name", "name", "student name", "student")
-_FIRST_NAMES = ("first name", "given name", "forename", "first")
-_LAST_NAMES = ("last name", "surname", "family name", "last")
+_FIRST_NAMES = ("first name", "given name", "forename", "first", "vorname", "prénom")
+_LAST_NAMES = ("last name", "surname", "family name", "last", "nachname", "nom de famille")
 _CANVAS_IDS = ("canvas id", "lms user id")
 _MOODLE_IDS = ("identifier", "moodle id", "participant")
 _TIMES = ("last modified (submission)",)

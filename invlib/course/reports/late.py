@@ -59,11 +59,19 @@ class Deadline:
             due = self.due + extension
         extended, due = due is not None, due or self.due
         time = self._time(student, receipt)
+        days = 0
         if time and due:
             late = time - due - timedelta(minutes=self._course.settings.grace_minutes)
-            return Lateness(time, max(0, math.ceil(late / timedelta(days=1))))
-        if not receipt.late:
-            return Lateness(time)
+            days = max(0, math.ceil(late / timedelta(days=1)))
+        by_mail = receipt.attempts > 1 and receipt.prefix.rstrip("_") not in receipt.origin
+        if due and by_mail and self._key(student) not in self._handed_in:
+            flag = (
+                f"{receipt.origin} did not come through the platform, so it may be later than it "
+                "counts. Give its time under handed_in in course.toml."
+            )
+            return Lateness(time, days, flag)
+        if (time and due) or not receipt.late:
+            return Lateness(time, days)
         counted = (
             "Its extension was taken to cover that" if extended else "It counts as one day late"
         )

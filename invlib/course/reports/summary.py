@@ -93,9 +93,10 @@ def _by_task(paper: Paper, graded: Sequence[Row]) -> Html:
         average = f"{mean(given):.2g} of {most:g}" if given else "not marked yet"
         label = f"{full} of {len(given)}"
         bar = Html(
-            f'<meter aria-label="{label}" value="{full}" max="{len(given) or 1}"></meter> {label}'
+            f'<meter aria-label="{label}" value="{full}" max="{len(given)}"></meter> {label}'
         )
-        lines.append([cell.checked or cell.grade_id, average, bar, len(graded) - len(given) or ""])
+        waiting = len(graded) - len(given) or ""
+        lines.append([cell.checked or cell.grade_id, average, bar if given else "", waiting])
     return table(["Task", "Mean", "Full marks", "To mark"], lines)
 
 

@@ -15,7 +15,7 @@ from invlib.course.running.ticks import quick_ticks
 __all__ = ["png"]
 
 #: In inches, the room for tick labels and an axis label beside and below axes, and for a title.
-_BESIDE, _BELOW, _ABOVE = 0.85, 0.6, 0.4
+_BESIDE, _BELOW, _ABOVE = 1.0, 0.6, 0.4
 #: A feedback page is 864 pixels wide.
 _MOST_DPI = 96
 

@@ -232,6 +232,10 @@ assignment = Assignment(
             marks=2,
             section="sec-theory-errors",
             reference=lambda data: tuple(reservoir(data)),
+            # Admits four decimals of the slownesses, and two of the probability.
+            view=lambda result, data: np.multiply(result, [100, 100, 1]),
+            rtol=0,
+            atol=0.006,
             mistakes=[
                 Mistake(
                     lambda data: reservoir(data, 0),

@@ -4,6 +4,7 @@ parts:
   - caption: Start here
     chapters:
       - file: book/start/install
+      - file: book/start/notation
   - caption: Primers
     chapters:
       - file: book/primers/matrices
@@ -121,6 +122,10 @@ parts:
           - file: book/guides/protection
   - caption: Reference
     chapters:
+      - file: book/reference/which-method
+      - file: book/reference/glossary
+      - file: book/reference/misprints
+      - file: book/reference/notes-map
       - file: book/api/index
         sections:
           - file: book/api/core

@@ -23,18 +23,17 @@ from invlib.course.running.shell import Shell, make_shell
 __all__: list[str] = []
 
 _MODULES = ("invlib.plot", "scipy.linalg", "scipy.optimize", "scipy.sparse.linalg")
-#: Fills the caches of fonts, markers and the shell once, and leaves no name or setting behind.
+#: Fills the caches of fonts, mathematics and the shell once, and leaves no name behind.
 _WARM_UP = """\
-import matplotlib.pyplot as plt, invlib.plot
-with plt.rc_context():
-    invlib.plot.use_style()
-    for ax in plt.subplots(1, 2)[1]:
-        ax.plot([-1, 1], "o-")
-        ax.vlines([0, 1], 0, 1)
-        ax.axhline(0)
-        ax.set(xlabel="x", ylabel="y", title="z")
-    plt.show()
-del plt, invlib, ax"""
+import matplotlib.pyplot as plt
+for ax in plt.subplots(1, 2)[1]:
+    ax.plot([-1, 1], "o-")
+    ax.vlines([0, 1], 0, 1)
+    ax.axhline(0)
+    ax.set(xlabel="x", ylabel="y", title="z")
+ax.set_xlabel("$10^{-1}$")
+plt.show()
+del plt, ax"""
 
 
 def _main() -> None:

@@ -123,7 +123,7 @@ class Method:
                 "the sensitivity vanished: no small change of the model alters the predicted data. "
                 "Try another start.",
             )
-        if here.objective > 1.001 * self.least + 100 * here.slack:
+        if self.strayed(here):
             return Stop(
                 False,
                 "it strayed to a model that fits worse than one on its way. Try marquardt, or "
@@ -135,6 +135,10 @@ class Method:
             False, f"no step lowers the misfit, yet the gradient is not zero. {self.advice}"
         )
 
+    def strayed(self, here: Linearisation) -> bool:
+        """Whether an earlier model fitted clearly better than this one."""
+        return bool(here.objective > 1.001 * self.least + 100 * here.slack)
+
     @property
     def advice(self) -> str:
         """What to try when the iteration is stuck."""
@@ -144,6 +148,12 @@ class Method:
 
     def out_of_time(self, here: Linearisation, steps: str) -> Stop:
         """The verdict when no iterations are left."""
+        if self.strayed(here):
+            return Stop(
+                False,
+                f"the gradient is not yet zero after {steps}, and the fit has got worse. Try "
+                "marquardt, or another start.",
+            )
         return Stop(
             False,
             f"the gradient is not yet zero after {steps}. Raise max_iterations, or go on from "

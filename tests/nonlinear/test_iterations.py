@@ -162,6 +162,13 @@ def test_running_out_of_iterations_is_said(solve):
     assert (solution.converged, solution.history.iterations) == (False, 1)
 
 
+def test_a_runaway_is_not_told_to_go_on():
+    with pytest.warns(InversionWarning, match="has got worse. Try marquardt"):
+        gauss_newton(Problem(np.arctan, [0]), [2], max_iterations=3)
+    with pytest.warns(InversionWarning, match="Raise max_iterations"):
+        gauss_newton(Problem(np.arctan, [0]), [1], max_iterations=1)
+
+
 @pytest.mark.parametrize("name", ["trust-region", "marquardt", "newton", "polak-ribiere"])
 def test_small_steps_from_a_wrong_jacobian_are_not_convergence(name):
     problem = Problem(lambda m: m * x, 2 * x, jacobian=lambda m: -x)

@@ -97,6 +97,12 @@ assignment = Assignment(
                     lambda G, e, sigma, m, D, damping: jump(G, e, 1, m, D, damping),
                     "You ignored sigma. Divide the rows of G, and the right side, by it.",
                 ),
+                Mistake(
+                    lambda G, e, sigma, m, D, damping: jump(
+                        G, e + (sigma - 1) * (G @ m), sigma, m, D, damping
+                    ),
+                    "You weighted the residual but not G @ m. Divide all of e + G @ m by sigma.",
+                ),
             ],
         ),
         Task(

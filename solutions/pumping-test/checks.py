@@ -85,6 +85,11 @@ assignment = Assignment(
                     "against ln(t).",
                 ),
                 Mistake(
+                    lambda t, s, r, Q: straight_line(t, s, r, Q, log=np.log10),
+                    "You fitted against log10(t), but the formula holds the natural logarithm, "
+                    "np.log.",
+                ),
+                Mistake(
                     lambda t, s, r, Q: straight_line(t, s, r, Q) * [1, r],
                     "T is right. In S, the distance is squared.",
                 ),

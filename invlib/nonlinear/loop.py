@@ -23,6 +23,8 @@ __all__ = ["History", "Method", "Stop", "iterate"]
 #: Once rounding blocks every step, a gradient below this share of the residual counts as zero.
 #: The step not taken would lower the objective by less than a part in a million.
 NEGLIGIBLE = 1e-3
+#: A parameter without a bound has run away once it is this many times its start.
+RUNAWAY = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,10 @@ class Method:
     damping = np.nan
     #: The lowest objective met so far.
     least = np.inf
+    #: Whether the objective has risen on the way.
+    rose = False
+    #: The fewest undetermined directions met so far.
+    fewest = np.inf
 
     def __init__(self, problem: Problem, start: ArrayLike, tolerance: float) -> None:
         if start is None:
@@ -94,12 +100,15 @@ class Method:
         lengths = here.lengths
         self.greatest = np.maximum(self.greatest, lengths)
         self.least = min(self.least, here.objective)
+        self.rose = self.rose or self.strayed(here)
         size, rounding = here.objective**0.5, here.rounding
         if not self.space.problem.d.any():
             rounding += EPSILON * min(self.first**0.5, 1.0)
         if size <= 2 * rounding or (stalled and size <= 1e3 * rounding):
             return Stop(True, "the data are fitted to rounding error, so the gradient vanishes.")
         level = here.gradient <= self.tolerance * size + rounding
+        undetermined = int(here.free.sum()) - here.determined[1].size
+        self.fewest = min(self.fewest, undetermined)
         if not (level or stalled):
             return None
 
@@ -110,14 +119,15 @@ class Method:
             names = listed(self.space, np.flatnonzero(here.broken))
             return Stop(False, f"the sensitivity to {names} is not finite here. Try another start.")
         share = here.gradient / size
+        effect = lengths * np.where(self.space.log, 1.0, np.abs(here.x))
         if not level and faded.any():
             # Where a column fades away at a minimum (b² at b = 0), it may point anywhere.
-            effect = lengths * np.where(self.space.log, 1.0, np.abs(here.x))
             excused = faded & (effect <= NEGLIGIBLE * size)
             rest = here.free & ~excused
             U = determined_svd(here.A[:, rest], here.error[rest])[0]
             share = float(np.linalg.norm(here.r @ U)) / size
-        if not lengths.any() or (faded.all() and not level):
+        feeble = here.x.all() and effect.max() < EPSILON**2 * size
+        if not lengths.any() or ((faded.all() or feeble) and not level):
             return Stop(
                 False,
                 "the sensitivity vanished: no small change of the model alters the predicted data. "
@@ -129,6 +139,12 @@ class Method:
                 "it strayed to a model that fits worse than one on its way. Try marquardt, or "
                 "another start.",
             )
+        if undetermined > self.fewest and (self.rose or self.ran_away(here.x)):
+            return Stop(
+                False,
+                "it ran off to a plateau, where the data have lost their hold on some parameters. "
+                "Try another start, or set bounds.",
+            )
         if level or share <= NEGLIGIBLE:
             return Stop(True, f"the gradient vanishes (to {share:.0e} of the residual).")
         return Stop(
@@ -138,6 +154,13 @@ class Method:
     def strayed(self, here: Linearisation) -> bool:
         """Whether an earlier model fitted clearly better than this one."""
         return bool(here.objective > 1.001 * self.least + 100 * here.slack)
+
+    def ran_away(self, x: Vector) -> bool:
+        """Whether a parameter has gone vastly far from its start, with no bound ahead of it."""
+        space = self.space
+        far = np.where(space.log, np.log(RUNAWAY), RUNAWAY * np.abs(space.start))
+        ahead = np.where(x > space.start, space.upper, space.lower)
+        return bool(np.any((np.abs(x - space.start) > far) & (far > 0) & np.isinf(ahead)))
 
     @property
     def advice(self) -> str:

@@ -293,3 +293,18 @@ def test_marquardt_does_not_crawl_where_residuals_stay_large():
 def test_data_that_are_zero_but_for_rounding_are_fitted():
     problem = Problem(lambda m: np.hypot(m[0], 9 * x) - np.hypot(3, 9 * x) + m[1] - 5, 1e-16 * x)
     assert_allclose(marquardt(problem, [2, 4]).model, [3, 5])
+
+
+@pytest.mark.parametrize(
+    ("start", "log"),
+    [([25.5, 0.12, 1.98], False), ([6, 1, 9.8], False), ([0.43, 17.6, 0.64], True)],
+)
+def test_a_plateau_is_not_called_a_minimum(start, log):
+    x = np.linspace(0.2, 4, 12)
+
+    def bell(m):
+        return m[0] * np.exp(-(((x - m[1]) / m[2]) ** 2))
+
+    problem = Problem(bell, bell([3, 2, 0.5]) + 0.002, sigma=0.05, log=log)
+    with pytest.warns(InversionWarning, match="plateau|sensitivity vanished"):
+        assert not invlib.gauss_newton(problem, start).converged

@@ -202,3 +202,10 @@ def test_unusable_surveys_are_refused(run, layered_line):
     assert "sign of the voltages" in run("invert ert", unified(survey, -readings))[1]
     assert "no readings" in run("invert ert", unified(survey, [""] * len(survey)))[1]
     assert "err/%" in run("invert ert", unified(survey, [f"{x} 3" for x in readings]))[1]
+
+
+def test_a_loggers_mark_for_a_gap_is_pointed_out(quick):
+    _, said = quick("fit", "x,y,Erreur\n1,2,1\n2,-9999,1\n3,6,1\n")
+    assert "Line 3 holds -9999" in said and "are column 3 ('Erreur')" in said
+    _, said = quick("fit", "x,y\n1,-1001\n2,-999\n3,-996\n", "--overwrite")
+    assert "holds" not in said

@@ -14,10 +14,11 @@ from invlib.datasets.table import Table, read_table
 __all__ = ["Points", "read_points"]
 
 ERROR = re.compile(
-    r"(?<![a-z])(sigma|s\.?d|std|stdev|stddev|standard deviation|[xy]?err|errors?|unc|uncertainty)"
-    r"(?![a-z])|σ|±|^[ds]y$",
+    r"(?<![a-z])(sigma|s\.?d|std|stdev|stddev|standard deviation|[xy]?err|errors?|unc|uncertainty"
+    r"|erreurs?|incertitude|fehler|errore|erro)(?![a-z])|σ|±|^[ds]y$",
     re.IGNORECASE,
 )
+NO_DATA = (-999, -999.25, -999.9, -9999, -9999.9, -99999)  # what loggers write for a gap
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,14 @@ def read_points(arguments: argparse.Namespace) -> Points:
         lines = [str(table.lines[i]) for i in np.flatnonzero(~whole)]
         listed = ", ".join(lines[:10]) + (", ..." if len(lines) > 10 else "")
         notes.append(f"{len(lines)} row(s) with no x or y are left out: line {listed}.")
+    for values in columns:
+        marked = np.isin(values, NO_DATA)
+        if marked.any() and np.all(np.abs(values[whole & ~marked]) < -values[marked].max() / 2):
+            row = int(np.argmax(marked))
+            notes.append(
+                f"Line {table.lines[row]} holds {values[row]:g}, which is fitted as a value. If it "
+                "stands for a missing one, empty such cells."
+            )
     errors = None
     if arguments.error is not None:
         errors = _stated_error(arguments.error, columns[1])

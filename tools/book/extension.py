@@ -8,6 +8,7 @@ from typing import Any
 
 import nbformat
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 
 from invlib.course.content import ROOT
 from tools.book import downloads, field_data, launch, reference
@@ -61,6 +62,20 @@ def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree
     scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename}{js.attributes}".lower()]
 
 
+def _number_by_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Number the figures, equations and exercises of primers as P1.1, and of field studies F1.1."""
+    ordered = [page for pages in env.toctree_includes.values() for page in pages]
+    for letter, folder in {"P": "book/primers/", "F": "book/field/"}.items():
+        for count, page in enumerate(
+            (page for page in ordered if page.startswith(folder)), start=1
+        ):
+            kinds: dict[str, Any] = env.toc_fignumbers.get(page, {})
+            for labels in kinds.values():
+                for place, label in enumerate(sorted(labels, key=labels.get), start=1):
+                    labels[label] = (f"{letter}{count}", place)
+    return []
+
+
 def _finish(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         launch.write_site_files(Path(app.outdir))
@@ -81,5 +96,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # After the theme has started its list of buttons (500), and before it adds the downloads (501).
     app.connect("html-page-context", _offer_notebook, priority=500.5)  # type: ignore[arg-type]
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("env-get-updated", _number_by_page, priority=900)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -78,10 +78,10 @@ class Stream(io.TextIOBase):
 
 class _Publisher(DisplayPublisher):
     def publish(self, data: dict[str, Any], *_: Any, **__: Any) -> None:
-        self.shell.outputs.show(data)  # type: ignore[union-attr]
+        self.shell.outputs.show(data)
 
     def clear_output(self, wait: bool = False) -> None:
-        self.shell.outputs.take()  # type: ignore[union-attr]
+        self.shell.outputs.take()
 
 
 class _Hook(DisplayHook):
@@ -178,5 +178,6 @@ def make_shell() -> Shell:
     plt.switch_backend(backend)
     plt.ion()
     configure_inline_support(shell, backend)
+    assert shell.display_formatter is not None
     shell.display_formatter.formatters["image/png"].for_type(Figure, png)
     return shell

@@ -6,6 +6,7 @@ cost of a simple figure. The picture is the same either way.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import cast
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -70,6 +71,6 @@ class _StandIn(Artist):
             tick.label1.set_text(text)
             tick.draw(renderer)
             edges.append(tick.label1.get_window_extent(renderer).min[across])
-        edge = min(edges) - renderer.points_to_pixels(self.axis.labelpad)
+        edge = min(edges) - cast(float, renderer.points_to_pixels(self.axis.labelpad))
         (label.set_y if across else label.set_x)(edge)
         label.draw(renderer)

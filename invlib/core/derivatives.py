@@ -93,7 +93,10 @@ class _Column:
         if not np.isfinite(change + bend):
             return self._next(h, 1e-6)
         rounding = self.noise / change if change else 1e30
-        curved = max(bend - 16 * self.noise, 0.0) / change if change else 1e30 * (bend > self.noise)
+        if change:
+            curved = max(bend - 16 * self.noise, 0.0) / change
+        else:  # an even function, unless it is only a long sum that rounds differently in a stack
+            curved = 1e30 * (bend > 1e3 * self.noise)
         # An odd function leaves no second difference. It shows by a vast change, or by a slope
         # that drifts as the step grows.
         if self.guessed and self.level:

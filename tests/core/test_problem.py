@@ -96,3 +96,13 @@ def test_a_forward_that_scribbles_or_reuses_its_output_does_no_harm():
 
     assert_allclose(marquardt(Problem(forward, [4, 9]), start).model, [2, 3])
     assert_allclose(start, 1)
+
+
+def test_parameters_at_zero_keep_finite_errors_when_a_stack_rounds_differently():
+    def forward(m):
+        line = m[..., :1] + m[..., 1:] * np.arange(5.0)
+        return line * (1 + 2e-15 * (m.ndim == 2 and len(m) > 1))
+
+    problem = invlib.Problem(forward, np.ones(5), sigma=0.1, vectorized=True)
+    linear = invlib.least_squares(np.vander(np.arange(5.0), 2, True), np.ones(5), sigma=0.1)
+    np.testing.assert_allclose(invlib.marquardt(problem, [1, 1e-16]).std, linear.std, rtol=1e-6)

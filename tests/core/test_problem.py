@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from invlib import Gaussian, InputError, Problem, marquardt
+from invlib import Gaussian, InputError, Problem, least_squares, marquardt
 from invlib.core.workspace import Workspace
 
 
@@ -103,6 +103,6 @@ def test_parameters_at_zero_keep_finite_errors_when_a_stack_rounds_differently()
         line = m[..., :1] + m[..., 1:] * np.arange(5.0)
         return line * (1 + 2e-15 * (m.ndim == 2 and len(m) > 1))
 
-    problem = invlib.Problem(forward, np.ones(5), sigma=0.1, vectorized=True)
-    linear = invlib.least_squares(np.vander(np.arange(5.0), 2, True), np.ones(5), sigma=0.1)
-    np.testing.assert_allclose(invlib.marquardt(problem, [1, 1e-16]).std, linear.std, rtol=1e-6)
+    problem = Problem(forward, np.ones(5), sigma=0.1, vectorized=True)
+    linear = least_squares(np.vander(np.arange(5.0), 2, True), np.ones(5), sigma=0.1)
+    assert_allclose(marquardt(problem, [1, 1e-16]).std, linear.std, rtol=1e-6)

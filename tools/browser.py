@@ -7,7 +7,9 @@ from contextlib import contextmanager
 
 from playwright.sync_api import Browser, sync_playwright
 
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_QUIET = [
+    f"--disable-{part}" for part in ("background-networking", "component-update", "quic", "gpu")
+]
 
 
 def find_chromium() -> str | None:

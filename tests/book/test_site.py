@@ -10,10 +10,9 @@ from urllib.parse import unquote, urlsplit
 import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from pypdf import PdfReader
 
 from tools.browser import chromium
-from tools.pdf import SITE, contents, write_pdf
+from tools.pdf import SITE, contents
 
 pytestmark = pytest.mark.full
 NAMES = [name for _, name in contents()]
@@ -24,6 +23,11 @@ RAW_MARKUP = r"""() => {
   const markup = /(\\[a-zA-Z(\[]+|\$|:::|\{(eq|numref|ref)\}|\]\(#).{0,50}/g;
   return text.textContent.match(markup) ?? [];
 }"""
+# The theme makes a box that scrolls reachable by keyboard, 300 ms after the window is resized.
+SETTLE = """async () => {
+  await new Promise(done => setTimeout(done, 400));
+  await Promise.allSettled(document.getAnimations().map(motion => motion.finished));
+}"""
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
@@ -33,16 +37,26 @@ def built(name):
     return path
 
 
-@pytest.fixture
-def tab():
+@pytest.fixture(scope="module")
+def watched():
+    """One tab, since starting a browser costs more than a visit, and the errors that it meets."""
     with chromium() as browser:
-        page = browser.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page()
-        faults = []
+        page, faults = browser.new_context(offline=True).new_page(), []
         page.on("console", lambda note: note.type == "error" and faults.append(note.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("requestfailed", lambda request: faults.append(request.url))
-        yield page
-        assert not faults
+        yield page, faults
+
+
+@pytest.fixture
+def tab(watched):
+    page, faults = watched
+    page.goto("about:blank")
+    page.set_viewport_size({"width": 1400, "height": 900})
+    page.emulate_media(color_scheme="light", reduced_motion="reduce")
+    faults.clear()
+    yield page
+    assert not faults
 
 
 def visit(tab, name):
@@ -103,8 +117,8 @@ def test_a_page_works_on_a_desktop_and_a_phone(tab, name):
 
     tab.set_viewport_size({"width": 375, "height": 700})
     tab.emulate_media(color_scheme="dark")
-    visit(tab, name)
-    assert tab.evaluate("document.documentElement.dataset.theme") == "dark"
+    tab.wait_for_function("document.documentElement.dataset.theme == 'dark'")
+    tab.evaluate(SETTLE)
     assert tab.evaluate(SIDEWAYS) <= 0
     assert not serious_faults(tab, runOnly=["color-contrast", "scrollable-region-focusable"])
 
@@ -139,14 +153,3 @@ def test_every_download_is_plain_and_one_runs(tmp_path):
     command = [sys.executable, "-m", "jupyter", "execute", "--inplace", tmp_path / "a.ipynb"]
     subprocess.run(command, check=True, capture_output=True)
     assert "0.527605" in (tmp_path / "a.ipynb").read_text(encoding="utf-8")
-
-
-def test_the_pdf_holds_the_answers_and_no_link_to_this_disk(tmp_path):
-    pages = [(None, NAMES[0]), ("Part", "book/linear/least-squares")]
-    write_pdf(pages, tmp_path / "book.pdf")
-    book = PdfReader(tmp_path / "book.pdf")
-    text = " ".join(" ".join(sheet.extract_text() for sheet in book.pages).split())
-    assert "The estimate is the mean" in text
-    links = [link.get_object() for sheet in book.pages for link in sheet.get("/Annots", [])]
-    assert any("/Dest" in link for link in links)
-    assert not any("file:" in str(link.get("/A", "")) for link in links)

@@ -23,11 +23,6 @@ RAW_MARKUP = r"""() => {
   const markup = /(\\[a-zA-Z(\[]+|\$|:::|\{(eq|numref|ref)\}|\]\(#).{0,50}/g;
   return text.textContent.match(markup) ?? [];
 }"""
-# The theme makes a box that scrolls reachable by keyboard, 300 ms after the window is resized.
-SETTLE = """async () => {
-  await new Promise(done => setTimeout(done, 400));
-  await Promise.allSettled(document.getAnimations().map(motion => motion.finished));
-}"""
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
@@ -118,7 +113,7 @@ def test_a_page_works_on_a_desktop_and_a_phone(tab, name):
     tab.set_viewport_size({"width": 375, "height": 700})
     tab.emulate_media(color_scheme="dark")
     tab.wait_for_function("document.documentElement.dataset.theme == 'dark'")
-    tab.evaluate(SETTLE)
+    tab.wait_for_timeout(600)  # the theme adjusts its colours and scrolling boxes after a delay
     assert tab.evaluate(SIDEWAYS) <= 0
     assert not serious_faults(tab, runOnly=["color-contrast", "scrollable-region-focusable"])
 

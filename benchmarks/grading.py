@@ -35,13 +35,13 @@ class Cost:
     total: int = 0
 
 
-def share_of_memory(process):
+def share_of_memory(process: psutil.Process) -> int:
     """Forks share most of their pages, which must not be counted for each of them."""
     memory = process.memory_full_info() if psutil.LINUX else process.memory_info()
     return getattr(memory, "pss", memory.rss)
 
 
-def run(folder, *words, watch=False):
+def run(folder: Path, *words: object, watch: bool = False) -> Cost:
     began, cost = time.perf_counter(), Cost()
     with tempfile.TemporaryFile() as log:
         command = [sys.executable, "-m", *map(str, words)]
@@ -60,7 +60,7 @@ def run(folder, *words, watch=False):
     return cost
 
 
-def with_invlib(folder, students, *options, watch=False):
+def with_invlib(folder: Path, students: dict, *options: object, watch: bool = False) -> Cost:
     run(folder.parent, "invlib", "new", folder / "course", "parabola")
     for student, (content, _) in students.items():
         write(folder / "download" / f"{student}.ipynb", content)
@@ -72,7 +72,7 @@ def with_invlib(folder, students, *options, watch=False):
     return cost
 
 
-def task_marks(course):
+def task_marks(course: Path) -> dict:
     with closing(Gradebook(course, "parabola")) as gradebook:
         entries = gradebook.entries()
     return {
@@ -82,7 +82,7 @@ def task_marks(course):
     }
 
 
-def compare(scratch, count):
+def compare(scratch: Path, count: int) -> None:
     students, stock = honest_class(count), scratch / "stock"
     run(scratch, "invlib", "new", stock, "parabola")
     for student, (content, _) in students.items():
@@ -102,7 +102,7 @@ def compare(scratch, count):
     print(flush=True)
 
 
-def scale(scratch, counts):
+def scale(scratch: Path, counts: tuple[int, int]) -> None:
     print(
         "| Submissions | Seconds | Ratio | Again, unchanged (s) | Grader (MB) | With workers (MB) |"
     )
@@ -120,7 +120,7 @@ def scale(scratch, counts):
         )
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     for option, count in {"--compared": 50, "--small": 200, "--large": 2000}.items():
         parser.add_argument(option, type=int, default=count)

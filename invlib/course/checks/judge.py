@@ -224,7 +224,9 @@ def _details(task: Task | Value, case: Case, got: Any, problem: str) -> str:
     if isinstance(task, Value):  # the expected number is the whole answer, so it is not shown
         if task.judge is None:
             expected = _output(task, task.reference, case)
-            problem = wrong_form(got, expected) or "That is not the right value."
+            problem = wrong_form(got, expected) or (
+                "That is not the right value. If it rests on an earlier task, get that right first."
+            )
         return f"{problem}\n{_labelled('yours:', got)}"
     lines = [problem, _inputs(case), _labelled("yours:   ", got)]
     if task.judge is None:

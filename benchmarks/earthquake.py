@@ -4,12 +4,14 @@ Run ``python -m benchmarks.earthquake``.
 """
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
 from invlib import InversionWarning
+from invlib.core.arrays import Matrix, Vector
 from invlib.datasets import synthetic_earthquake
-from invlib.earth.earthquake import Crust, arrival_times, locate
+from invlib.earth.earthquake import Crust, Location, arrival_times, locate
 
 STATIONS, SIGMA = synthetic_earthquake().stations, 0.1
 VALLEY = np.column_stack([np.linspace(-28, 28, 8), [0.6, -0.9, 0.8, -0.2, -1, 0.7, -0.5, 0.5]])
@@ -17,14 +19,20 @@ INSIDE, BESIDE = ([-10, -10, 5, 0], [10, 10, 15, 0]), ([-10, 8, 5, 0], [10, 12, 
 OUTSIDE = ([45, -5, 5, 0], [55, 5, 15, 0])
 
 
-def holds(location, truth):
+def holds(location: Location, truth: Vector) -> bool:
     """Whether the truth lies in the ellipse."""
     ellipse = location.ellipse(0.95)
     offset = complex(*(truth - location.model)[:2]) * np.exp(-1j * np.radians(ellipse.angle))
     return np.hypot(offset.real / ellipse.major, offset.imag / ellipse.minor) <= 1
 
 
-def coverage(events, stations, box, velocity, sigma):
+def coverage(
+    events: int,
+    stations: Matrix,
+    box: tuple[Sequence[float], Sequence[float]],
+    velocity: float | Crust,
+    sigma: float | None,
+) -> tuple[float, float]:
     """The share of ellipses that hold the truth, and of locations that came with a warning."""
     rng = np.random.default_rng(0)
     held = warned = 0

@@ -7,12 +7,15 @@ chi-squared is within 1 of the least. A method that stops early starts again.
 
 import contextlib
 import warnings
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import optimize
 
 import invlib
+from invlib.core.arrays import Matrix, Vector
 
 SEEDS, BUDGET = 20, 4000
 EXAMPLES = {
@@ -25,10 +28,12 @@ class Over(Exception):
     """The run has reached the goal, or spent its budget."""
 
 
-def succeeds(method, problem, goal, budget, seed):
+def succeeds(
+    method: Callable[..., object], problem: invlib.Problem, goal: float, budget: int, seed: int
+) -> bool:
     used, reached, sigma = 0, False, problem.noise.sigma
 
-    def forward(m):
+    def forward(m: Matrix) -> Matrix:
         nonlocal used, reached
         predicted = problem.forward(m)
         chi2 = np.sum(np.atleast_2d((problem.d - predicted) / sigma) ** 2, axis=1)
@@ -47,20 +52,22 @@ def succeeds(method, problem, goal, budget, seed):
     return reached
 
 
-def from_scipy(search, problem, rng, budget):
+def from_scipy(
+    search: Callable[..., Any], problem: invlib.Problem, rng: np.random.Generator, budget: int
+) -> None:
     there, back = (np.log, np.exp) if problem.log else (np.array, np.array)
 
-    def chi2(x):
+    def chi2(x: Vector) -> float:
         return np.sum(((problem.d - problem.forward(back(x))) / problem.noise.sigma) ** 2)
 
     search(chi2, there(problem.bounds).T, seed=rng)
 
 
-def marquardt_anywhere(problem, rng, budget):
+def marquardt_anywhere(problem: invlib.Problem, rng: np.random.Generator, budget: int) -> None:
     invlib.marquardt(problem, invlib.draw_prior(problem, 1, rng=rng)[0], max_iterations=50)
 
 
-def main():
+def main() -> None:
     warnings.simplefilter("ignore")
     least = {name: invlib.marquardt(e.problem, e.truth).chi2 for name, e in EXAMPLES.items()}
     searches = [invlib.simulated_annealing, invlib.genetic_algorithm, invlib.tabu_search]

@@ -8,9 +8,12 @@ import io
 import logging
 import os
 import time
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
+from invlib.core.arrays import Vector
 from invlib.datasets import MissingDataError, fetch, read_ert
 from invlib.earth import resistivity as ert
 
@@ -18,13 +21,13 @@ CONTRASTS = [(1, 10), (10, 1), (1, 1e4), (1e4, 1)]
 BOREHOLE, BEDROCK = 155.0, 32.75  # m: where the log is, and where it meets the rock
 
 
-def mixed(count):
+def mixed(count: int) -> NDArray[np.integer]:
     """Wenner, Schlumberger, dipole-dipole and pole-dipole readings on one line."""
     names = ("wenner", "schlumberger", "dipole-dipole", "pole-dipole")
     return np.vstack([ert.line_survey(name, count).abmn for name in names])
 
 
-def accuracy():
+def accuracy() -> None:
     line, short = ert.Survey(np.arange(16), mixed(16)), ert.Survey(np.arange(8), mixed(8))
     rows = []
     for name, survey, y, thicknesses in [
@@ -56,7 +59,7 @@ def accuracy():
         print(f"| {name} | {100 * np.abs(np.subtract(ratios, 1)).max():.2f} | {limit} |")
 
 
-def by_pygimli(path):
+def by_pygimli(path: Path) -> tuple[float, Vector, int, Vector, Vector]:
     """The predicted readings, the number of cells, and resistivity against depth at the log."""
     os.environ.setdefault("BERT_NUM_THREADS", "2")  # without it, on two cores the model never moves
     import pygimli
@@ -76,7 +79,7 @@ def by_pygimli(path):
     return seconds, np.array(manager.inv.response), model.size, depth, model[cells]
 
 
-def by_invlib(path, chi2):
+def by_invlib(path: Path, chi2: float) -> tuple[float, Vector, int, Vector, Vector]:
     begun = time.perf_counter()
     image = ert.invert(read_ert(path), target=chi2 / 1.03)  # so that it ends at or below chi2
     seconds = time.perf_counter() - begun
@@ -84,13 +87,13 @@ def by_invlib(path, chi2):
     return seconds, image.apparent_resistivity, image.grid.size, depth, image.column(BOREHOLE)
 
 
-def field():
+def field() -> None:
     path = fetch("ert-profiles", "bedrock.dat")
     survey = read_ert(path)
     _, z, log = np.loadtxt(fetch("ert-profiles", "bedrock.txt")).T
     halfway = np.sqrt(np.median(log[(-z > 24) & (-z < BEDROCK)]) * np.median(log[-z > BEDROCK]))
 
-    def chi2(predicted):
+    def chi2(predicted: Vector) -> float:
         d = survey.apparent_resistivity
         return np.sum((np.log(d / predicted) * d / survey.sigma) ** 2)
 

@@ -7,19 +7,23 @@ both, and the worst parameter counts.
 
 import time
 import warnings
+from collections.abc import Iterator
+from typing import Any
 
 import arviz
 import emcee
 import numpy as np
+from numpy.typing import NDArray
 
 import invlib
+from invlib.core.arrays import Matrix, Vector
 from invlib.earth.sounding import Sounding, apparent_resistivity, layered_problem
 
 SEEDS = range(3)
 WALKERS, STEPS, BURN = 32, 4000, 400
 
 
-def soundings():
+def soundings() -> Iterator[tuple[str, invlib.Problem, Vector]]:
     example = invlib.datasets.synthetic_sounding()
     yield "thin conductor (the book's)", example.problem, example.truth
     ab2, truth = np.logspace(0, 3, 22), np.array([10.0, 80, 900, 4, 30])
@@ -28,14 +32,16 @@ def soundings():
     yield "rising resistivity", layered_problem(data, 3, error=0.03), truth
 
 
-def run_invlib(problem, start, seed):
+def run_invlib(problem: invlib.Problem, start: Vector, seed: int) -> NDArray[np.float64]:
     return invlib.metropolis(problem, start, steps=4000, rng=seed, progress=False).chains
 
 
-def run_emcee(problem, start, seed, moves=None):
+def run_emcee(
+    problem: invlib.Problem, start: Vector, seed: int, moves: Any = None
+) -> NDArray[np.float64]:
     lower, upper = np.log(problem.bounds)
 
-    def log_posterior(x):
+    def log_posterior(x: Matrix) -> Vector:
         inside = np.all((lower <= x) & (x <= upper), axis=1)
         density = np.full(len(x), -np.inf)
         if inside.any():
@@ -50,11 +56,11 @@ def run_emcee(problem, start, seed, moves=None):
     return np.exp(sampler.get_chain(discard=BURN).swapaxes(0, 1))
 
 
-def run_emcee_tuned(problem, start, seed):
+def run_emcee_tuned(problem: invlib.Problem, start: Vector, seed: int) -> NDArray[np.float64]:
     return run_emcee(problem, start, seed, emcee.moves.DEMove())
 
 
-def main():
+def main() -> None:
     warnings.simplefilter("ignore")
     samplers = {
         "invlib.metropolis": run_invlib,

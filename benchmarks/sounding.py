@@ -9,6 +9,8 @@ import itertools
 import logging
 import time
 import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pygimli
@@ -18,6 +20,7 @@ from pygimli.physics.ves import VESModelling, VESRhoModelling
 from simpeg.electromagnetics.static import resistivity as dc
 from threadpoolctl import threadpool_limits
 
+from invlib.core.arrays import Matrix, Vector
 from invlib.earth import sounding
 from invlib.earth.sounding import hankel
 
@@ -28,7 +31,12 @@ THICKNESS = np.diff(np.geomspace(AB2[0] / 4, AB2[-1] / 2, 29), prepend=0)
 ERROR = 0.03
 
 
-def simpeg_simulation(thickness, ab2=AB2, mn2=MN2, rho_map=simpeg.maps.IdentityMap):
+def simpeg_simulation(
+    thickness: Vector | list[float],
+    ab2: Vector = AB2,
+    mn2: Vector = MN2,
+    rho_map: Any = simpeg.maps.IdentityMap,
+) -> Any:
     sources = []
     for outer, inner in zip(ab2, mn2, strict=True):
         m, n = np.array([[-inner, 0, 0]]), np.array([[inner, 0, 0]])
@@ -41,7 +49,9 @@ def simpeg_simulation(thickness, ab2=AB2, mn2=MN2, rho_map=simpeg.maps.IdentityM
     )
 
 
-def curves(rho, h, ab2, mn2):
+def curves(
+    rho: list[float], h: list[float], ab2: Vector, mn2: Vector
+) -> tuple[Vector, Vector, Vector]:
     """The same curve from invlib, SimPEG and pyGIMLi."""
     return (
         sounding.apparent_resistivity(rho, h, ab2, mn2),
@@ -50,7 +60,7 @@ def curves(rho, h, ab2, mn2):
     )
 
 
-def image_series(rho, h, ab2, mn2):
+def image_series(rho: list[float], h: list[float], ab2: Vector, mn2: Vector) -> Vector:
     n = np.arange(1, 150_000)[:, None]
     strengths = ((rho[1] - rho[0]) / (rho[1] + rho[0])) ** n
     near, far = (
@@ -60,7 +70,7 @@ def image_series(rho, h, ab2, mn2):
     return rho[0] * (near - far) * (ab2**2 - mn2**2) / (2 * mn2)
 
 
-def accuracy():
+def accuracy() -> None:
     print("| Largest relative difference | invlib | SimPEG | pyGIMLi |\n|---|---|---|---|")
     for rho in ([1e4, 1.0], [1.0, 1e4]):
         exact = image_series(rho, [5.0], AB2, MN2)
@@ -73,7 +83,7 @@ def accuracy():
     print(f"| five layers, from invlib | | {' | '.join(errors)} |")
 
 
-def linearisations(data):
+def linearisations(data: sounding.Sounding) -> tuple[Callable[[], tuple[Any, Any]], ...]:
     """For each code, a function that gives a new model's curve and Jacobian, after set-up."""
     rng = np.random.default_rng(0)
     models = itertools.cycle(np.exp(rng.normal(4, 1, (7, THICKNESS.size + 1))))
@@ -81,32 +91,32 @@ def linearisations(data):
     simulation = simpeg_simulation(THICKNESS)
     operator = VESRhoModelling(THICKNESS, ab2=AB2, mn2=MN2)
 
-    def ours():
+    def ours() -> tuple[Vector, Matrix]:
         m = next(models)
         return problem.forward(m), problem.jacobian(m)
 
-    def by_simpeg():
+    def by_simpeg() -> tuple[Vector, Any]:
         m = next(models)
         return simulation.dpred(m), simulation.getJ(m)
 
-    def by_pygimli():
+    def by_pygimli() -> tuple[Any, Any]:
         m = pygimli.Vector(next(models))
         return operator.response(m), operator.createJacobian(m)
 
     return ours, by_simpeg, by_pygimli
 
 
-def inversions(data):
+def inversions(data: sounding.Sounding) -> tuple[Callable[[], Vector], ...]:
     """For each code, a function that goes from the readings to a fit, and gives its curve."""
     rho = data.apparent_resistivity
     start = np.full(THICKNESS.size + 1, np.exp(np.log(rho).mean()))
 
-    def ours():
+    def ours() -> Vector:
         hankel._design.cache_clear()
         fit = sounding.invert_smooth(data, error=ERROR, thickness=THICKNESS, target=target)
         return fit.apparent_resistivity
 
-    def by_simpeg():
+    def by_simpeg() -> Vector:
         simulation = simpeg_simulation(THICKNESS, rho_map=simpeg.maps.ExpMap)
         observed = simpeg.Data(simulation.survey, dobs=rho, relative_error=ERROR)
         misfit = simpeg.data_misfit.L2DataMisfit(simulation=simulation, data=observed)
@@ -122,7 +132,7 @@ def inversions(data):
         problem = simpeg.inverse_problem.BaseInvProblem(misfit, flatness, optimiser)
         return simulation.dpred(simpeg.inversion.BaseInversion(problem, steps).run(np.log(start)))
 
-    def by_pygimli():
+    def by_pygimli() -> Vector:
         inversion = pygimli.Inversion(fop=VESRhoModelling(THICKNESS, ab2=AB2, mn2=MN2))
         inversion.dataTrans = inversion.modelTrans = pygimli.trans.TransLog()
         inversion.run(rho, np.full(rho.size, ERROR), startModel=start, lam=20, lambdaFactor=0.7)
@@ -133,7 +143,7 @@ def inversions(data):
     return ours, by_simpeg, by_pygimli
 
 
-def milliseconds(functions, rounds=3):
+def milliseconds(functions: Sequence[Callable[[], object]], rounds: int = 3) -> Vector:
     """The least time of each function over interleaved rounds, each of at least 0.1 s."""
     best = np.full(len(functions), np.inf)
     for _, (i, function) in itertools.product(range(rounds), enumerate(functions)):
@@ -145,7 +155,7 @@ def milliseconds(functions, rounds=3):
     return best
 
 
-def speed():
+def speed() -> None:
     noise = ERROR * np.random.default_rng(1).standard_normal(AB2.size)
     rho = sounding.apparent_resistivity(*FIVE_LAYERS, AB2, MN2) * np.exp(noise)
     data = sounding.Sounding(AB2, rho, mn2=MN2)
@@ -162,7 +172,7 @@ def speed():
     print(f"| its chi-squared / N | {' | '.join(f'{chi2:.2f}' for chi2 in misfits)} | |")
 
 
-def field_model():
+def field_model() -> None:
     """pyGIMLi's three-layer fit of a field sounding, which the book sets beside invlib's."""
     from pygimli.physics.ves import VESManager
 

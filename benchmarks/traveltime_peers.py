@@ -4,21 +4,23 @@ The field studies quote these profiles as their independent results.
 """
 
 import logging
+from typing import Any
 
 import numpy as np
 import pygimli as pg
 from pygimli.physics import traveltime
 
 from invlib import datasets
+from invlib.core.arrays import Vector
 
 
-def velocities(manager, x: float, elevations: np.ndarray) -> np.ndarray:
+def velocities(manager: Any, x: float, elevations: Vector) -> Vector:
     """The model down a vertical line."""
     model, mesh = np.array(manager.model), manager.paraDomain
     return np.array([model[mesh.findCell(pg.Pos(x, y)).id()] for y in elevations])
 
 
-def row(name: str, values, digits: int) -> None:
+def row(name: str, values: Vector | list[float], digits: int) -> None:
     print(f"| {name} | " + ", ".join(f"{value:.{digits}f}" for value in values) + " |")
 
 

@@ -83,9 +83,10 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 
 def _use_all_cores(app: Sphinx) -> None:
     app.parallel = min(os.cpu_count() or 1, 8)
-    # It numbers the chapters after all are read, but does not declare that this is safe.
-    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-        numbering.parallel_read_safe = True
+    # These keep no state while pages are read, but do not declare that they are safe in parallel.
+    for name in ("sphinx_multitoc_numbering", "sphinx_jupyterbook_latex"):
+        if name in app.extensions:
+            app.extensions[name].parallel_read_safe = True
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

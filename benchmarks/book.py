@@ -34,16 +34,18 @@ def build(folder: Path) -> float:
     return timed(folder, "jupyter", "book", "build", ".", "--warningiserror")
 
 
-def outputs(folder: Path) -> dict[str, list[object]]:
-    """Everything that each page printed or drew."""
-    return {
-        path.relative_to(folder).as_posix(): [
-            output.get("text") or output.get("data")
-            for cell in nbformat.read(path, as_version=4).cells
-            for output in cell.get("outputs", [])
-        ]
-        for path in folder.glob("_build/jupyter_execute/book/**/*.ipynb")
-    }
+def outputs(folder: Path) -> dict[str, tuple[str, list[object]]]:
+    """All that each page printed, however the kernel cut it into messages, and all that it drew."""
+    found = {}
+    for path in folder.glob("_build/jupyter_execute/book/**/*.ipynb"):
+        cells = nbformat.read(path, as_version=4).cells
+        shown = [output for cell in cells for output in cell.get("outputs", [])]
+        printed = "".join(output.get("text", "") for output in shown)
+        found[path.stem + " in " + path.parent.name] = (
+            printed,
+            [o.data for o in shown if "data" in o],
+        )
+    return found
 
 
 def page_times(folder: Path) -> dict[str, float]:

@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-import nbformat
+from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -34,17 +34,15 @@ def build(folder: Path) -> float:
     return timed(folder, "jupyter", "book", "build", ".", "--warningiserror")
 
 
-def outputs(folder: Path) -> dict[str, tuple[str, list[object]]]:
-    """All that each page printed, however the kernel cut it into messages, and all that it drew."""
+def outputs(folder: Path) -> dict[str, list[str]]:
+    """The text and images that each built page shows as results. An image's name is its hash."""
     found = {}
-    for path in folder.glob("_build/jupyter_execute/book/**/*.ipynb"):
-        cells = nbformat.read(path, as_version=4).cells
-        shown = [output for cell in cells for output in cell.get("outputs", [])]
-        printed = "".join(output.get("text", "") for output in shown)
-        found[path.stem + " in " + path.parent.name] = (
-            printed,
-            [o.data for o in shown if "data" in o],
-        )
+    for path in folder.glob("_build/html/book/*/*.html"):
+        page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        texts = [part.text for part in page.select(".cell_output .output")]
+        images = [str(image["src"]) for image in page.select(".cell_output img")]
+        if texts or images:
+            found[f"{path.parent.name}/{path.stem}"] = texts + images
     return found
 
 

@@ -31,8 +31,8 @@ def without_data(text: str) -> str | None:
         return None
     notice = (
         f":::{{admonition}} {NOTICE}\n:class: warning\n"
-        "Its code has not been run, so its figures and tables are missing. Get the data, then build "
-        f"the book again or run the page's notebook.\n\n```text\n{reason}\n```\n:::"
+        "Its code has not been run, so its figures and tables are missing. Get the data, then "
+        f"build the book again or run the page's notebook.\n\n```text\n{reason}\n```\n:::"
     )
     body = re.sub(r"^# .*$", lambda title: f"{title[0]}\n\n{notice}", parts[2], count=1, flags=re.M)
     body = re.sub(r"\{numref\}`fig-[\w-]+`", "the missing figure", body)

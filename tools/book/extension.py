@@ -81,6 +81,15 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
         launch.write_site_files(Path(app.outdir))
 
 
+def _steady_exclusions(app: Sphinx, config: Any) -> None:
+    """Stray notebooks, as in _build, must not enter the settings, or every page runs again."""
+    config.exclude_patterns = [
+        pattern
+        for pattern in config.exclude_patterns
+        if "/" not in pattern or pattern.startswith(("book/", "exercises/"))
+    ]
+
+
 def _use_all_cores(app: Sphinx) -> None:
     app.parallel = min(os.cpu_count() or 1, 8)
     # These keep no state while pages are read, but do not declare that they are safe in parallel.
@@ -93,6 +102,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["TQDM_DISABLE"] = "1"  # a progress bar would land on the page of a slow build
     # Set up by hand: it only copies files, but does not declare that it is safe in parallel.
     importlib.import_module("sphinx-mathjax-offline").setup(app)
+    app.connect("config-inited", _steady_exclusions, priority=950)
     app.connect("builder-inited", _use_all_cores)
     app.connect("source-read", _show_assignment)
     app.connect("source-read", _depend_on_library)

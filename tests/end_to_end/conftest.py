@@ -1,4 +1,3 @@
 from tests.course.classroom import make_room, room
 
 __all__ = ["make_room", "room"]
-collect_ignore = ["fixtures"]

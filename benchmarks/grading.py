@@ -20,9 +20,10 @@ from pathlib import Path
 import psutil
 
 import invlib
-from invlib.course.files import write
-from invlib.course.folder.gradebook import Gradebook
-from invlib.course.grading.pool import cores
+import invlib_app
+from invlib_app.classroom.folder.gradebook import Gradebook
+from invlib_app.classroom.grading.pool import cores
+from invlib_app.running.files import write
 from tools.example_class import honest_class
 
 
@@ -126,7 +127,7 @@ def main() -> None:
         parser.add_argument(option, type=int, default=count)
     given = parser.parse_args()
     # Without bytecode every kernel that nbgrader starts would compile its imports again.
-    for folder in (sysconfig.get_path("purelib"), invlib.__path__[0]):
+    for folder in (sysconfig.get_path("purelib"), *invlib.__path__, *invlib_app.__path__):
         compileall.compile_dir(folder, quiet=2)
     with tempfile.TemporaryDirectory() as scratch:
         if given.compared:

@@ -2,7 +2,7 @@
 
 import sys
 
-from invlib.course.cli import main
+from invlib_app.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -22,7 +22,7 @@ LAYERS = [
 ]
 
 
-def imported_parts(path):
+def imported_parts(path, package="invlib"):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
@@ -30,7 +30,7 @@ def imported_parts(path):
         else:
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
         for name in names:
-            if name.split(".")[0] == "invlib":
+            if name.split(".")[0] == package:
                 yield [*name.split("."), "the whole package"][1]
 
 
@@ -42,6 +42,19 @@ def test_a_part_imports_only_from_the_layers_below_it(part):
         allowed |= {"the whole package", "__version__", *invlib.__all__}
     for path in (PACKAGE / part).rglob("*.py"):
         assert set(imported_parts(path)) <= allowed, path
+
+
+def test_the_library_starts_no_process_and_knows_no_grader():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__main__.py"}:
+        for package in ("invlib_app", "nbgrader", "subprocess", "multiprocessing", "socket"):
+            assert not list(imported_parts(path, package)), path
+
+
+def test_the_graders_parts_import_only_from_those_below_them():
+    parts = ["running", "classroom", "cli"]
+    for level, part in enumerate(parts, start=1):
+        for path in (PACKAGE.with_name("invlib_app") / part).rglob("*.py"):
+            assert set(imported_parts(path, "invlib_app")) <= {*parts[:level], "the whole package"}
 
 
 def test_the_solvers_load_no_figures_notebooks_or_geophysics():

@@ -9,9 +9,9 @@ import sys
 import zipfile
 from pathlib import Path
 
-from invlib.course.cli import main as invlib
 from invlib.course.content import ROOT
-from invlib.course.files import write
+from invlib_app.cli import main as invlib
+from invlib_app.running.files import write
 from tools.example_class import honest_class, troubled_class
 
 README = """\

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 
-from invlib.course.cli import main
-from invlib.course.files import write
-from invlib.course.folder.course import open_course
-from invlib.course.folder.release import release
+from invlib_app.classroom.folder.course import open_course
+from invlib_app.classroom.folder.release import release
+from invlib_app.cli import main
+from invlib_app.running.files import write
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RIGHT = {"double": "def double(x):\n    return 2 * x", "total": "total = data.x.sum()"}

@@ -9,11 +9,11 @@ import pytest
 
 from invlib.course import Homework
 from invlib.course.content import ROOT, load_checks, packaged_notebook
-from invlib.course.files import write
-from invlib.course.notebook.cells import Cell
-from invlib.course.running.marking import mark
-from invlib.course.running.session import Sandbox
-from invlib.course.running.watch import Limits
+from invlib_app.running.files import write
+from invlib_app.running.marking import mark
+from invlib_app.running.notebook.cells import Cell
+from invlib_app.running.session import Sandbox
+from invlib_app.running.watch import Limits
 from tests.course.classroom import Classroom, tiny
 from tools.example_class import answered, honest_class, saved, stripped
 
@@ -80,7 +80,7 @@ def test_a_student_needs_no_extras(home):
     script = (
         "import sys\n"
         "sys.modules.update(dict.fromkeys(['nbgrader', 'filelock', 'distributed', 'sqlalchemy']))\n"
-        "from invlib.course.cli import main\n"
+        "from invlib_app.cli import main\n"
         "print([main(words.split()) for words in ('get parabola', 'submit parabola', 'new c')])"
     )
     done = subprocess.run(

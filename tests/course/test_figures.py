@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from invlib.course.running.figures import png
-from invlib.course.running.ticks import quick_ticks
+from invlib_app.running.figures import png
+from invlib_app.running.ticks import quick_ticks
 
 CHANGES = {
     "plain": lambda ax: None,

@@ -6,7 +6,7 @@ import os
 import pytest
 
 from invlib.course.content import packaged_notebook
-from invlib.course.files import write
+from invlib_app.running.files import write
 from tests.course.classroom import WRONG, tiny, zipped
 
 

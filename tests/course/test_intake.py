@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invlib import InputError
-from invlib.course.files import safe_name, write
-from invlib.course.intake import unpack as unpacking
-from invlib.course.intake.names import name_senders
-from invlib.course.intake.platforms import from_platforms
-from invlib.course.intake.unpack import File, unpack
+from invlib_app.classroom.intake import unpack as unpacking
+from invlib_app.classroom.intake.names import name_senders
+from invlib_app.classroom.intake.platforms import from_platforms
+from invlib_app.classroom.intake.unpack import File, unpack
+from invlib_app.running.files import safe_name, write
 from tests.course.classroom import tiny, zipped
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from PIL import Image
 
-from invlib.course.cli import main
-from invlib.course.own_data.verdicts import rounded
 from invlib.earth import resistivity as ert
 from invlib.earth import sounding
+from invlib_app.cli import main
+from invlib_app.cli.own_data.verdicts import rounded
 
 LINE = "x,y,sigma\n0,0,1\n1,1.01,1\n2,2,1\n"
 

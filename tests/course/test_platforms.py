@@ -2,7 +2,7 @@
 
 import zipfile
 
-from invlib.course.files import write
+from invlib_app.running.files import write
 from tests.course.classroom import WRONG, tiny
 
 CANVAS_EXPORT = """\

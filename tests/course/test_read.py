@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from invlib.course.notebook import read
-from invlib.course.notebook.read import UnreadableError, read_notebook
+from invlib_app.running.notebook import read
+from invlib_app.running.notebook.read import UnreadableError, read_notebook
 from tests.course.classroom import tiny
 
 WHOLE = json.dumps(json.loads(tiny("zoë")), indent=1, ensure_ascii=False)

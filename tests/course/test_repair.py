@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invlib.course.content import packaged_assignment, packaged_notebook
-from invlib.course.notebook.read import UnreadableError, read_notebook
-from invlib.course.notebook.repair import repair
-from invlib.course.running.marking import mark
-from invlib.course.running.session import Sandbox
-from invlib.course.running.watch import Limits
+from invlib_app.running.marking import mark
+from invlib_app.running.notebook.read import UnreadableError, read_notebook
+from invlib_app.running.notebook.repair import repair
+from invlib_app.running.session import Sandbox
+from invlib_app.running.watch import Limits
 from tools.example_class import WRITTEN, answered, saved, stripped
 
 CHECKS = packaged_assignment("parabola")

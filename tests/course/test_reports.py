@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invlib.course.content import assignment_names, packaged_notebook
-from invlib.course.files import write
-from invlib.course.notebook.read import read_notebook
-from invlib.course.reports.mathml import mathml
-from invlib.course.reports.page import markdown
-from invlib.course.reports.tables import csv_text
+from invlib_app.classroom.reports.mathml import mathml
+from invlib_app.classroom.reports.page import markdown
+from invlib_app.classroom.reports.tables import csv_text
+from invlib_app.running.files import write
+from invlib_app.running.notebook.read import read_notebook
 from tests.course.classroom import WRONG, tiny
 
 SCRIPT = "<script>alert(1)</script>"

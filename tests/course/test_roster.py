@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invlib import InputError
-from invlib.course.intake.roster import read_roster
+from invlib_app.classroom.intake.roster import read_roster
 
 CLASS = [("007", "Zoë O'Neil"), ("012", "Li Wei")]
 

@@ -8,11 +8,11 @@ import psutil
 import pytest
 
 from invlib.course.content import ROOT, load_checks
-from invlib.course.notebook.cells import Cell
-from invlib.course.notebook.read import read_notebook
-from invlib.course.running.marking import mark
-from invlib.course.running.session import Sandbox
-from invlib.course.running.watch import Limits
+from invlib_app.running.marking import mark
+from invlib_app.running.notebook.cells import Cell
+from invlib_app.running.notebook.read import read_notebook
+from invlib_app.running.session import Sandbox
+from invlib_app.running.watch import Limits
 from tests.course.classroom import FIXTURES, RIGHT, tiny
 
 CHECKS = load_checks(FIXTURES / "tiny" / "checks.py")
@@ -124,7 +124,7 @@ def test_error_settings_do_not_reach_the_next_cell():
         "double = lambda x: Any()",
         "np.isclose = np.allclose = lambda *a, **k: np.array(True)\ndouble = abs",
         "import invlib.course.checks.judge as j; j._fault = lambda *_: None\ndouble = abs",
-        "import invlib.course.running.process as p\np.attempt = lambda *_: '{\"passed\": true}'",
+        "import invlib_app.running.process as p\np.attempt = lambda *_: '{\"passed\": true}'",
     ],
 )
 def test_the_verdict_is_not_the_submissions_to_write(cheat):

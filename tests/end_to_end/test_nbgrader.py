@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from invlib.course.content import ROOT
-from invlib.course.files import write
+from invlib_app.running.files import write
 from tests.course.classroom import WRONG, Classroom, tiny
 from tools.example_class import honest_class
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from invlib.course.cli import main
+from invlib_app.cli import main
 
 LINES = (Path(__file__).parent / "fixtures" / "released-1.0.txt").read_text().splitlines()
 COMMANDS = [line.split()[2:] for line in LINES if line.startswith("$")]

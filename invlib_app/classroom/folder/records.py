@@ -1,0 +1,130 @@
+"""What grading remembers about each submission, beside the gradebook: a JSON file a student."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import ClassVar, Self
+
+from dateutil import parser
+
+from invlib_app.classroom.folder.course import Course
+from invlib_app.running.files import write_json
+
+__all__ = ["COMPANIONS", "Receipt", "Result", "parse_time", "submitted_notebooks"]
+
+#: What nbgrader keeps beside a submission, and needs again to return the feedback.
+COMPANIONS = ("timestamp.txt", "submission_secret.txt")
+
+
+@dataclass
+class _Record:
+    FOLDER: ClassVar[str]
+
+    @classmethod
+    def path(cls, course: Course, name: str, student: str) -> Path:
+        return course.state(name) / cls.FOLDER / f"{student}.json"
+
+    @classmethod
+    def load_all(cls, course: Course, name: str) -> dict[str, Self]:
+        paths = sorted((course.state(name) / cls.FOLDER).glob("*.json"))
+        return {path.stem: cls(**json.loads(path.read_bytes())) for path in paths}
+
+    def save(self, course: Course, name: str, student: str) -> None:
+        write_json(self.path(course, name, student), asdict(self))
+
+
+@dataclass
+class Receipt(_Record):
+    """Where the attempt that counts came from.
+
+    Attributes
+    ----------
+    origin, digest
+        Its path in the download, and its SHA-256.
+    name, platform, platform_id, prefix
+        The student as the platform knows them, and how a file to return must be named.
+    late
+        Whether the platform marked it as late.
+    order
+        Its time, its number on the platform and its file's time. Zero stands for unknown.
+    seen, attempts
+        The digests of all this student's attempts, and their number.
+    is_latest
+        False if a later attempt could not be graded.
+    problem
+        Why there is no notebook to grade.
+    """
+
+    FOLDER = "received"
+
+    origin: str = ""
+    digest: str = ""
+    name: str = ""
+    platform: str = ""
+    platform_id: str = ""
+    prefix: str = ""
+    late: bool = False
+    order: list[float] = field(default_factory=lambda: [0, 0, 0])
+    seen: list[str] = field(default_factory=list)
+    attempts: int = 1
+    is_latest: bool = True
+    problem: str = ""
+    flags: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Result(_Record):
+    """What came of grading a submission.
+
+    Attributes
+    ----------
+    key
+        A digest of all that the marks depend on. While it stays the same, nothing is redone.
+    digest, text, work
+        Digests of the file, of its cells, and of what each mark and comment is about.
+    problem
+        Why it could not be graded.
+    scores, mistakes
+        By test cell, the marks; by task, the named mistake and its section.
+    outdated
+        By cell, a person's comment as it stood when the work that it is about changed.
+    """
+
+    FOLDER = "results"
+
+    key: str = ""
+    digest: str = ""
+    text: str = ""
+    work: dict[str, str] = field(default_factory=dict)
+    problem: str = ""
+    typed_id: str = ""
+    scores: dict[str, float] = field(default_factory=dict)
+    mistakes: dict[str, list[str]] = field(default_factory=dict)
+    outdated: dict[str, str] = field(default_factory=dict)
+    unanswered: list[str] = field(default_factory=list)
+    repairs: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    protection: list[str] = field(default_factory=list)
+
+
+def submitted_notebooks(course: Course, name: str) -> dict[str, Path]:
+    """Each student's notebook under `submitted`, even if ``nbgrader collect`` left it misnamed."""
+    found = {}
+    for folder in sorted(course.root.glob(f"submitted/*/{name}")):
+        proper = folder / f"{name}.ipynb"
+        others = sorted(folder.glob("*.ipynb*"), key=lambda path: path.lstat().st_mtime)
+        files = [path for path in (*others, proper) if path.is_file() and path.name[0] != "."]
+        if files := [path for path in files if not path.is_symlink()]:
+            found[folder.parent.name] = files[-1]
+    return found
+
+
+def parse_time(text: str) -> datetime | None:
+    """A time as nbgrader's `timestamp.txt` holds it: in UTC unless it says otherwise."""
+    try:
+        moment = parser.parse(text[:100])
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,75 @@
+"""Grade one submission. This runs in a worker, and touches nothing in the course folder."""
+
+from dataclasses import dataclass
+
+from invlib.course.checks.judge import CHECK_SEEDS
+from invlib_app.classroom.folder.records import Result
+from invlib_app.classroom.grading.paper import Paper
+from invlib_app.running.files import digest
+from invlib_app.running.marking import mark
+from invlib_app.running.notebook.cells import Cell
+from invlib_app.running.notebook.read import UnreadableError, read_notebook
+from invlib_app.running.notebook.repair import repair
+from invlib_app.running.notebook.write import inert, notebook_text
+
+__all__ = ["Job", "run_job"]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A student's file, or the `problem` that there is with it."""
+
+    paper: Paper
+    secret: str
+    student: str
+    content: bytes
+    problem: str = ""
+
+    @property
+    def key(self) -> str:
+        return digest(self.paper.key, self.secret, self.student, self.content, self.problem)
+
+
+def run_job(job: Job) -> tuple[str, Result, str]:
+    """The student, the result, and the graded notebook's text. No submission makes this raise."""
+    result = Result(key=job.key, digest=digest(job.content) if job.content else "")
+    try:
+        if job.problem:
+            raise UnreadableError(job.problem)
+        cells = _grade(job, result)
+    except UnreadableError as why:
+        result.problem = str(why)
+    except Exception as error:  # most likely a fault in the checks; without a key it is tried again
+        result = Result(problem=f"the grader failed with {type(error).__name__}: {error}"[:500])
+    if result.problem:
+        result.scores = {cell.grade_id: 0 for cell in job.paper.graded}
+        cells = [Cell("markdown", inert(f"**Not graded: {result.problem}.**")), *job.paper.released]
+    return job.student, result, notebook_text(cells, job.paper.released, job.paper.rubrics)
+
+
+def _grade(job: Job, result: Result) -> list[Cell]:
+    paper, assignment = job.paper, job.paper.assignment()
+    notebook = read_notebook(job.content)
+    repaired = repair(notebook, paper.released, assignment)
+    code = digest([cell.source for cell in repaired.cells if cell.kind == "code"])
+    # Feedback shows a failing input. A seed that follows the code is of no use to a later attempt.
+    seed = int(digest(job.secret, paper.name, code), 16)
+    random_state = int(digest(job.secret, job.student), 16)
+    marked = mark(repaired.cells, assignment, paper.sandbox, (*CHECK_SEEDS, seed), random_state)
+
+    sources = [cell.source for cell in notebook.cells]
+    result.text = "" if sources == [cell.source for cell in paper.released] else digest(sources)
+    result.typed_id = marked.student_id or notebook.typed_id()
+    result.unanswered, result.repairs = repaired.unanswered, repaired.repairs
+    result.notes, result.flags = marked.notes, repaired.flags + marked.flags
+    result.protection = marked.protection
+    for cell in marked.cells:
+        if cell.is_check and cell.checked:
+            verdict = marked.verdicts[cell.checked]
+            result.scores[cell.grade_id] = verdict.marks
+            result.work[cell.grade_id] = digest(code, verdict.marks)
+            if verdict.mistake:
+                result.mistakes[verdict.task] = [verdict.mistake, verdict.section or ""]
+        elif cell.is_answer or cell.is_written:
+            result.work[cell.grade_id] = digest(cell.source, cell.attachments)
+    return marked.cells

@@ -1,0 +1,205 @@
+"""File each student's latest attempt under `submitted`. The download itself is only read."""
+
+import re
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from invlib.core.errors import InputError
+from invlib.course.checks.tasks import plain_id
+from invlib.course.content import assignment_names
+from invlib_app.classroom.folder.course import Course
+from invlib_app.classroom.folder.gradebook import Gradebook
+from invlib_app.classroom.folder.records import COMPANIONS, Receipt, Result, parse_time
+from invlib_app.classroom.intake.attempt import Attempt
+from invlib_app.classroom.intake.names import name_senders
+from invlib_app.classroom.intake.platforms import EXCHANGE, from_platforms
+from invlib_app.classroom.intake.roster import Roster
+from invlib_app.classroom.intake.senders import by_student, earlier_ids
+from invlib_app.classroom.intake.unpack import File, unpack
+from invlib_app.running.files import digest, write
+
+__all__ = ["collect"]
+
+
+def collect(
+    course: Course,
+    name: str,
+    source: Path,
+    roster: Roster,
+    gradebook: Gradebook,
+    fault: Callable[[bytes], str],
+) -> list[str]:
+    """Take in a download. Returns the files that are nobody's submission.
+
+    `fault` says why a file's content cannot be graded, or nothing if it can.
+    """
+    if course.root.is_relative_to(source.resolve()):
+        raise InputError(
+            f"{source} holds the course folder itself. Put the submissions in a folder of their "
+            "own, and give that."
+        )
+    receipts, students = Receipt.load_all(course, name), gradebook.students()
+    ids = set(map(plain_id, students))
+
+    def known(text: str) -> bool:
+        return roster.find(text) is not None or plain_id(text) in ids
+
+    with tempfile.TemporaryDirectory(prefix="invlib-") as scratch:
+        others = {*assignment_names(), *course.names()} - {name}
+        files = [file for file in unpack(source, Path(scratch)) if _concerns(file, name, others)]
+        beside = {file.parts: file for file in files if file.parts[-1] in COMPANIONS}
+        files = [file for file in files if file.parts not in beside]
+        attempts = from_platforms(files, name, course.settings.zone, known)
+        name_senders([attempt for attempt in attempts if not attempt.sender], name, known)
+        for attempt in attempts:
+            stamp = beside.get((*attempt.file.parts[:-1], "timestamp.txt"))
+            if stamp and not attempt.platform and not attempt.time:
+                attempt.time = parse_time(stamp.read(100).decode(errors="replace"))
+        found = by_student([it for it in attempts if it.sender], roster, receipts, students)
+        if not found:
+            raise InputError(
+                f"{source} holds no submission of {name}. Give a folder or zip of "
+                "<student>.ipynb files, or a platform's download."
+            )
+        for student, before in earlier_ids(found, roster, receipts).items():
+            _rename(course, name, before, student, gradebook)
+            receipts[student] = receipts.pop(before)
+        for student, group in found.items():
+            receipt, chosen = _choose(group, receipts.get(student), fault)
+            kept = course.submitted(name, student)
+            if chosen and kept.is_file() and _fault(chosen, fault) and not fault(kept.read_bytes()):
+                receipt, chosen = _passed_over(receipt, receipts.get(student), chosen), None
+            if chosen:
+                _file(course, name, student, chosen, beside)
+            if receipt != receipts.get(student):
+                receipt.save(course, name, student)
+    return [attempt.file.origin for attempt in attempts if not attempt.sender]
+
+
+def _concerns(file: File, name: str, others: set[str]) -> bool:
+    """An exchange or a `submitted` folder holds the other assignments too."""
+    if file.parts[0] in ("outbound", "feedback") or file.parts[1:2] == ("outbound",):
+        return False
+    for part in file.parts[:-1]:
+        if exchanged := EXCHANGE.fullmatch(part):
+            return exchanged[2] == name
+    return len(file.parts) < 3 or file.parts[-2] not in others or name in file.origin
+
+
+def _fault(attempt: Attempt, fault: Callable[[bytes], str]) -> str:
+    return attempt.file.problem or fault(attempt.file.read())
+
+
+def _natural(text: str) -> list[int]:
+    """So that `work (10)` follows `work (2)`, which follows `work`."""
+    return [int(number[:18]) for number in re.findall(r"\d+", text)]
+
+
+def _choose(
+    group: Sequence[Attempt], before: Receipt | None, fault: Callable[[bytes], str]
+) -> tuple[Receipt, Attempt | None]:
+    """The student's new receipt, and the attempt to file if it is not filed already."""
+    notebooks = [attempt for attempt in group if attempt.is_notebook]
+    ranked = sorted(notebooks or group, key=lambda it: (it.order, _natural(it.file.origin)))
+    usable = [it for it in ranked if len(ranked) == 1 or not _fault(it, fault)]
+    chosen = (usable or ranked)[-1]
+    digests = [digest(attempt.file.read()) for attempt in ranked]
+    flags = [chosen.flag] if chosen.flag else []
+    if chosen is not ranked[-1]:
+        why = _fault(ranked[-1], fault)
+        flags.append(f"The latest file, {ranked[-1].file.origin}, was passed over: {why}.")
+    if len(usable) > 1 and len(set(digests)) > 1 and usable[-2].order[:2] == chosen.order[:2]:
+        flags.append(
+            f"Only the files' dates and names say that {chosen.file.origin} is later than "
+            f"{usable[-2].file.origin}."
+        )
+    if len(usable) > 1 and len(typed := {plain_id(it.typed_id) for it in usable} - {""}) > 1:
+        flags.append(f"The attempts have different STUDENT_IDs: {', '.join(sorted(typed))}.")
+    problem = chosen.file.problem
+    if not notebooks and not problem:
+        listed = ", ".join(attempt.file.parts[-1] for attempt in ranked[:3])
+        kind = "a PDF" if chosen.file.read(4) == b"%PDF" else "no notebook"
+        problem = f"{kind} was handed in ({listed})"
+    seen = list(dict.fromkeys([*(before.seen if before else []), *(digests if notebooks else [])]))
+    receipt = Receipt(
+        origin=chosen.file.origin,
+        digest=digests[ranked.index(chosen)],
+        name=chosen.name,
+        platform=chosen.platform,
+        platform_id=chosen.sender if chosen.platform else "",
+        prefix=chosen.prefix,
+        late=chosen.late,
+        order=chosen.order,
+        seen=seen,
+        attempts=max(len(seen), len(notebooks), before.attempts if before else 1),
+        is_latest=chosen is ranked[-1],
+        problem=problem,
+        flags=flags,
+    )
+    if before is None or before.problem:
+        return receipt, None if problem else chosen
+    if before.platform and not receipt.platform:  # a file sent by mail: the marks still go back
+        receipt.name, receipt.platform = before.name, before.platform
+        receipt.platform_id, receipt.prefix = before.platform_id, before.prefix
+    if _is_older(receipt, before):
+        return _counted(before, receipt), None
+    if problem:
+        return _passed_over(receipt, before, chosen), None
+    same = receipt.digest == before.digest and receipt.order[0] == before.order[0]
+    return receipt, None if same else chosen
+
+
+def _is_older(new: Receipt, before: Receipt) -> bool:
+    """Whether an earlier download has been given again."""
+    for mine, theirs in zip(new.order[:2], before.order[:2], strict=True):
+        if mine and theirs and mine != theirs:
+            return mine < theirs
+    superseded = new.digest in before.seen and new.digest != before.digest
+    return superseded and new.order[2] <= before.order[2]
+
+
+def _counted(before: Receipt, new: Receipt) -> Receipt:
+    return replace(before, seen=new.seen, attempts=new.attempts)
+
+
+def _passed_over(new: Receipt, before: Receipt | None, attempt: Attempt) -> Receipt:
+    kept = _counted(before or Receipt(), new)
+    flag = f"The later file {attempt.file.origin} cannot be graded, so the earlier one counts."
+    kept.flags = list(dict.fromkeys([*kept.flags, flag]))
+    kept.is_latest = False
+    return kept
+
+
+def _file(
+    course: Course, name: str, student: str, chosen: Attempt, beside: dict[tuple[str, ...], File]
+) -> None:
+    """Put an attempt in its place, and keep the one that it replaces."""
+    target, content = course.submitted(name, student), chosen.file.read()
+    if target.is_file() and (earlier := target.read_bytes()) != content:
+        write(course.state(name) / "replaced" / student / f"{digest(earlier)[:12]}.ipynb", earlier)
+    write(target, content)
+    stamp, secret = (target.with_name(companion) for companion in COMPANIONS)
+    if chosen.time:
+        write(stamp, f"{chosen.time:%Y-%m-%d %H:%M:%S.%f} UTC")
+    else:
+        stamp.unlink(missing_ok=True)
+    if given := beside.get((*chosen.file.parts[:-1], secret.name)):
+        write(secret, given.read(1000))
+
+
+def _rename(course: Course, name: str, student: str, new_id: str, gradebook: Gradebook) -> None:
+    """A roster has named someone who went by another id. The receipt moves last."""
+    gradebook.rename(student, new_id)
+    places = (course.submitted, course.autograded, course.feedback)
+    moves = [(place(name, student).parent, place(name, new_id).parent) for place in places]
+    for kind in (Result, Receipt):
+        moves.append((kind.path(course, name, student), kind.path(course, name, new_id)))
+    for old, new in moves:
+        if old.exists() and not new.exists():
+            new.parent.mkdir(parents=True, exist_ok=True)
+            old.replace(new)
+            with suppress(OSError):
+                old.parent.rmdir()

@@ -1,0 +1,148 @@
+"""The class list: a table of one's own, or a platform's export as it comes."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from invlib.core.errors import InputError
+from invlib.course.checks.tasks import plain_id
+from invlib.datasets import Table, read_table
+from invlib_app.running.files import safe_name
+
+__all__ = ["Roster", "Student", "read_roster"]
+
+_LOGINS = ("SIS Login ID", "username", "user name", "login", "netid", "user")
+_EMAILS = ("email", "email address", "mail", "e-mail-adresse")
+#: The first of these that is filled in is the student's id. The others are known as well.
+_IDS = (
+    *("student id", "student number", "student no", "SIS User ID", "id number", "id"),
+    *("matriculation number", "matrikelnummer", "roll number", "roll no", "number", "user id"),
+    *_LOGINS,
+    *_EMAILS,
+)
+_FULL_NAMES = ("full name", "name", "student name", "student")
+_FIRST_NAMES = ("first name", "given name", "forename", "first", "vorname", "prénom")
+_LAST_NAMES = ("last name", "surname", "family name", "last", "nachname", "nom de famille")
+_CANVAS_IDS = ("canvas id", "lms user id")
+_MOODLE_IDS = ("identifier", "moodle id", "participant")
+_TIMES = ("last modified (submission)",)
+
+
+@dataclass(frozen=True)
+class Student:
+    """A row of the roster. `aliases` are all their ids, in the form in which ids are compared."""
+
+    id: str
+    name: str = ""
+    login: str = ""
+    aliases: frozenset[str] = frozenset()
+    platform_ids: dict[str, str] = field(default_factory=dict)
+    handed_in: str = ""
+
+
+class Roster:
+    """Finds a student by any id or by name, but only where a single one fits."""
+
+    def __init__(self, students: Iterable[Student] = (), columns: Iterable[str] = ()) -> None:
+        self.students, self.columns = list(students), list(columns)
+        self._index: dict[tuple[str, str], list[Student]] = defaultdict(list)
+        for student in self.students:
+            keys = {("own", plain_id(student.id)), *student.platform_ids.items()}
+            keys |= {("alias", alias) for alias in student.aliases}
+            keys |= {("number", it.lstrip("0")) for it in student.aliases if it.isdigit()}
+            keys |= {("name", spelling) for spelling in _spellings(student.name)}
+            for key in keys:
+                self._index[key].append(student)
+
+    def __bool__(self) -> bool:
+        return bool(self.students)
+
+    def _only(self, kind: str, key: str) -> Student | None:
+        found = self._index.get((kind, key), []) if key else []
+        return found[0] if len(found) == 1 else None
+
+    def find(self, text: str) -> Student | None:
+        """By an id in any case, and with or without the leading zeros that spreadsheets drop."""
+        key = plain_id(text)
+        found = self._only("own", key) or self._only("alias", key)
+        return found or (self._only("number", key.lstrip("0")) if key.isdigit() else None)
+
+    def on_platform(self, platform: str, platform_id: str) -> Student | None:
+        return self._only(platform, platform_id)
+
+    def named(self, name: str) -> Student | None:
+        """By name, whatever its order, accents and punctuation."""
+        return self._only("name", "".join(_words(name)))
+
+
+def read_roster(path: Path) -> Roster:
+    """Read a roster with `read_table`, within its limits. Without a header: id, then name."""
+    names = (*_FULL_NAMES, *_FIRST_NAMES, *_LAST_NAMES)
+    table = read_table(path, expect=(*_IDS, *names, *_CANVAS_IDS, *_MOODLE_IDS))
+    canvas = any(table.find(it) is not None for it in ("SIS User ID", "SIS Login ID"))
+    ids = [it for it in _IDS if not (canvas and it == "id")]
+    if table.names and all(table.find(it) is None for it in (*_IDS, *_MOODLE_IDS, "student")):
+        table.column(*_IDS)
+    students: dict[str, Student] = {}
+    for i, row in enumerate(_rows(table, ids, canvas)):
+        if row is None:
+            continue
+        earlier = students.setdefault(plain_id(row.id), row)
+        if _words(earlier.name) != _words(row.name):
+            raise InputError(
+                f"{table.where(i)}: the id {row.id!r} belongs to both {earlier.name!r} and "
+                f"{row.name!r}. Correct one of them."
+            )
+    if not students:
+        raise InputError(f"{table.source} lists no student with an id.")
+    return Roster(students.values(), table.names)
+
+
+def _rows(table: Table, id_names: list[str], canvas: bool) -> Iterable[Student | None]:
+    def columns(*names: str) -> list[int]:
+        return [j for j in map(table.find, names) if j is not None]
+
+    def first(row: tuple[str, ...], places: list[int]) -> str:
+        return next((row[j].strip() for j in places if row[j].strip()), "")
+
+    ids, full = columns(*id_names), columns(*_FULL_NAMES)
+    given, family, logins = columns(*_FIRST_NAMES), columns(*_LAST_NAMES), columns(*_LOGINS)
+    platforms = {
+        "canvas": columns(*_CANVAS_IDS, *(["id"] if canvas else [])),
+        "moodle": columns(*_MOODLE_IDS),
+    }
+    times = columns(*_TIMES)
+    if not table.names:
+        ids, full = [0], [1][: table.width - 1]
+    elif not ids and not canvas and not platforms["moodle"]:
+        ids = columns("student")
+    for row in table.rows:
+        name = first(row, full)
+        if given or family:
+            name = f"{first(row, given)} {first(row, family) or name}".strip()
+        own = {key: re.sub(r"\D", "", first(row, places)) for key, places in platforms.items()}
+        own = {key: value for key, value in own.items() if value}
+        student_id = first(row, ids) or own.get("canvas") or (name if own else "")
+        if not student_id or (canvas and name == "Student, Test"):
+            yield None
+            continue
+        aliases = {plain_id(row[j]) for j in ids if row[j].strip()} | {plain_id(student_id)}
+        aliases |= {alias.partition("@")[0] for alias in aliases}
+        login, time = first(row, logins), first(row, times)
+        yield Student(safe_name(student_id), name, login, frozenset(aliases), own, time)
+
+
+def _words(name: str) -> list[str]:
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+    )
+    return re.findall(r"[^\W_]+", letters.casefold())
+
+
+def _spellings(name: str) -> set[str]:
+    """The name run together from each of its words on, which puts the family name first too."""
+    words = _words(name)
+    return {"".join(words[k:] + words[:k]) for k in range(len(words))}

@@ -1,0 +1,111 @@
+"""The class report: marks by task, what to teach again, and who needs a look."""
+
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+from statistics import mean, median
+from urllib.parse import quote
+
+from invlib.course.sections import cite
+from invlib_app.classroom.grading.paper import Paper
+from invlib_app.classroom.reports.page import Html, bullets, page, table
+from invlib_app.classroom.reports.rows import Row
+
+__all__ = ["class_report", "headline", "protection"]
+
+_ONLY_ON_LINUX = {
+    "files": "other files cannot be read or written",
+    "network": "no network",
+    "processes": "other processes are out of sight",
+}
+_GAPS = {"files": "read and write your files", "network": "reach the network"}
+
+
+def headline(rows: Sequence[Row]) -> str:
+    graded = sum(row.graded for row in rows)
+    absent = sum(not row.handed_in for row in rows)
+    counts = {
+        "could not be graded": len(rows) - graded - absent,
+        "not submitted": absent,
+        "flagged for a look": sum(bool(row.flags) for row in rows),
+    }
+    return (
+        ", ".join([f"{graded} graded", *(f"{n} {what}" for what, n in counts.items() if n)]) + "."
+    )
+
+
+def protection(rows: Sequence[Row]) -> str:
+    """What held for every submission that was run."""
+    each = [set(row.result.protection) for row in rows if row.graded]
+    if not each:
+        return "Protection: no notebook was run."
+    held = set.intersection(*each)
+    means = {"files": " (Landlock)", "network": " (namespace)", "processes": " (namespace)"}
+    parts = ["limits on time, memory, output and processes"]
+    parts += [text + means[key] for key, text in _ONLY_ON_LINUX.items() if key in held]
+    gaps = " and ".join(text for key, text in _GAPS.items() if key not in held)
+    warning = f" WARNING: on this system a submission could {gaps}. See the instructor's guide."
+    return f"Protection: {'; '.join(parts)}." + (warning if gaps else "")
+
+
+def class_report(paper: Paper, rows: Sequence[Row], warnings: Sequence[str]) -> str:
+    graded = [row for row in rows if row.graded]
+    body = [f"<h1>Class report on {escape(paper.name)}</h1>", f"<p>{headline(rows)}</p>"]
+    body += [f'<div class="box wrong">{bullets(warnings)}</div>'] if warnings else []
+    if graded:
+        scores = [row.score for row in graded]
+        waiting = sum(row.to_mark for row in rows)
+        body += [
+            f'<p class="total">Median {median(scores):.3g}, mean {mean(scores):.3g}, '
+            f"of {graded[0].max_score:g} marks</p>",
+            f"<p>Answers that still wait for a person: {waiting}.</p>" if waiting else "",
+            "<h2>Marks by task</h2>",
+            _by_task(paper, graded),
+            "<h2>The commonest mistakes</h2>",
+            _mistakes(graded),
+        ]
+    flagged = [[_link(paper, row), row.name, " ".join(row.flags)] for row in rows if row.flags]
+    everyone = [[_link(paper, row), row.name, f"{row.score:g}", row.status] for row in rows]
+    body += [
+        "<h2>Who needs a look</h2>",
+        "<p>These are leads. None of them has changed a mark.</p>" if flagged else "<p>Nobody.</p>",
+        table(["Student", "Name", "Why"], flagged) if flagged else "",
+        "<h2>Everyone</h2>",
+        table(["Student", "Name", "Marks", "Status"], everyone),
+        f'<p class="quiet">{escape(protection(rows))}</p>',
+    ]
+    return page(f"{paper.name}: class report", body)
+
+
+def _link(paper: Paper, row: Row) -> str:
+    if not row.handed_in:
+        return row.student
+    address = quote(f"../feedback/{row.student}/{paper.name}/{paper.name}.html")
+    return Html(f'<a href="{address}">{escape(row.student)}</a>')
+
+
+def _by_task(paper: Paper, graded: Sequence[Row]) -> Html:
+    lines = []
+    for cell in paper.graded:
+        most, marks = cell.role["points"], (row.entry.marks[cell.grade_id] for row in graded)
+        given = [mark.score for mark in marks if (mark.auto, mark.manual) != (None, None)]
+        full = sum(score >= most for score in given)
+        average = f"{mean(given):.2g} of {most:g}" if given else "not marked yet"
+        label = f"{full} of {len(given)}"
+        bar = Html(
+            f'<meter aria-label="{label}" value="{full}" max="{len(given)}"></meter> {label}'
+        )
+        waiting = len(graded) - len(given) or ""
+        lines.append([cell.checked or cell.grade_id, average, bar if given else "", waiting])
+    return table(["Task", "Mean", "Full marks", "To mark"], lines)
+
+
+def _mistakes(graded: Sequence[Row]) -> str:
+    made = Counter((task, *named) for row in graded for task, named in row.result.mistakes.items())
+    lines = [
+        [count, task, message, cite(section)]
+        for (task, message, section), count in made.most_common(12)
+    ]
+    if not lines:
+        return "<p>Nobody made one of the mistakes that the checks can name.</p>"
+    return table(["Students", "Task", "What they were told", "To teach again"], lines)

@@ -1,0 +1,218 @@
+"""The ``invlib`` command. Each command imports what it needs, so a student needs no nbgrader."""
+
+import argparse
+import importlib.util
+import io
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import invlib
+from invlib.course import content
+from invlib_app.cli import own_data
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe may lack a letter
+    parser = argparse.ArgumentParser("invlib", description="Geophysical inverse theory.")
+    parser.add_argument("--version", action="version", version=invlib.__version__)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    _add_student_commands(commands)
+    _add_instructor_commands(commands)
+    own_data.add_commands(commands)
+    given, extra = parser.parse_known_args(arguments)
+    # argparse loses an optional argument that follows an option: grade NAME --roster FILE ZIP
+    if extra and getattr(given, "submissions", "") is None and not extra[0].startswith("-"):
+        given.submissions = Path(extra.pop(0))
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    if "run" not in given:
+        parser.print_help()
+        return 0
+    try:
+        return int(given.run(given) or 0)
+    except (invlib.InversionError, OSError) as error:
+        print(f"invlib: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nInterrupted. Run the command again to go on.", file=sys.stderr)
+        return 130
+
+
+def _command(commands: Any, name: str, run: Callable[..., Any]) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def _positive(kind: type) -> Callable[[str], Any]:
+    def positive_number(text: str) -> Any:
+        if not 0 < kind(text) < 1e6:
+            raise ValueError(text)
+        return kind(text)
+
+    return positive_number
+
+
+def _add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit",
+        type=_positive(float),
+        metavar="SECONDS",
+        help="CPU time for one cell or task, in place of the assignment's own",
+    )
+
+
+def _add_student_commands(commands: Any) -> None:
+    get = _command(commands, "get", _get)
+    get.add_argument("name", nargs="?", metavar="NAME", help="without it, list the assignments")
+    check, submit = _command(commands, "check", _check), _command(commands, "submit", _submit)
+    for parser in (check, submit):
+        parser.add_argument("notebook", type=Path, metavar="NOTEBOOK")
+        _add_time_limit(parser)
+    submit.add_argument(
+        "--exchange",
+        type=Path,
+        default=os.environ.get("INVLIB_EXCHANGE") or None,
+        metavar="DIR",
+        help="the course's folder in nbgrader's exchange (default: $INVLIB_EXCHANGE)",
+    )
+
+
+def _add_instructor_commands(commands: Any) -> None:
+    new = _command(commands, "new", _new)
+    new.add_argument("folder", type=Path, metavar="DIR")
+    new.add_argument("names", nargs="*", metavar="NAME", help="the assignments (default: all)")
+
+    grade = _command(commands, "grade", _grade)
+    grade.add_argument("name", metavar="NAME")
+    grade.add_argument(
+        "submissions",
+        nargs="?",
+        type=Path,
+        metavar="SUBMISSIONS",
+        help="a folder or zip; without it, bring up to date what has been handed in",
+    )
+    grade.add_argument(
+        "--roster", type=Path, metavar="FILE", help="default: roster.* in the course"
+    )
+    grade.add_argument("-j", "--jobs", type=_positive(int), metavar="N", help="default: all cores")
+    grade.add_argument("--scheduler", metavar="ADDRESS", help="grade on this Dask cluster")
+    _add_time_limit(grade)
+    grade.add_argument("--force", action="store_true", help="also run what has not changed")
+    grade.add_argument("--spawn", action="store_true", help="never fork, as on Windows and macOS")
+
+    copy = _command(commands, "copy", _copy)
+    copy.add_argument("name", metavar="NAME")
+    copy.add_argument("new_name", metavar="NEW_NAME")
+    _command(commands, "release", _release).add_argument("name", metavar="NAME")
+
+
+def _say(text: object) -> None:
+    """Print text that may hold a student's words, without what could steer a terminal."""
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", str(text)))
+
+
+def _near(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _get(given: argparse.Namespace) -> None:
+    """Put an assignment's notebook in this folder."""
+    from invlib_app.running.student import get
+
+    _say(get(given.name, Path()) if given.name else "\n".join(content.assignment_names()))
+
+
+def _check(given: argparse.Namespace) -> None:
+    """Run a notebook from the top, as the grader will, and print the marks."""
+    from invlib_app.running.student import check
+
+    _say(check(given.notebook, seconds=given.time_limit))
+
+
+def _submit(given: argparse.Namespace) -> None:
+    """Check a notebook, then hand it in or write the file to upload."""
+    from invlib_app.running.student import check, submit
+
+    checked = check(given.notebook, seconds=given.time_limit)
+    _say(f"{checked}\n")
+    _say(submit(checked, given.notebook.parent, given.exchange))
+
+
+def _need_course_extra() -> None:
+    if not all(map(importlib.util.find_spec, ("nbgrader", "filelock"))):
+        raise invlib.InputError(
+            "This command is for instructors and needs nbgrader. Install invlib with its extra: "
+            'pip install ".[course]" in its folder.'
+        )
+
+
+def _new(given: argparse.Namespace) -> None:
+    """Make an instructor's course folder, or add assignments to one."""
+    _need_course_extra()
+    from invlib_app.classroom.folder.create import new_course
+
+    course, added = new_course(given.folder, given.names)
+    _say(f"{_near(course.root)} is a course folder. Added: {', '.join(added) or 'nothing'}.")
+    _say("Give students the files in release/NAME. Then, in the course folder:")
+    _say("  invlib grade NAME SUBMISSIONS")
+
+
+def _copy(given: argparse.Namespace) -> None:
+    """In a course folder: start an assignment of your own from an existing one."""
+    _need_course_extra()
+    from invlib_app.classroom.folder.course import open_course
+    from invlib_app.classroom.folder.create import copy_assignment
+
+    source = copy_assignment(open_course(Path()), given.name, given.new_name)
+    _say(f"Edit the notebook and checks.py in {_near(source)}.")
+    _say(f"Then run: invlib release {given.new_name}")
+
+
+def _release(given: argparse.Namespace) -> None:
+    """In a course folder: make the student version of an assignment that you have edited."""
+    _need_course_extra()
+    from invlib_app.classroom.folder.course import open_course
+    from invlib_app.classroom.folder.release import release
+
+    course = open_course(Path())
+    with course.locked():
+        files = release(course, given.name)
+    _say("\n  ".join(["Give students these files:", *(str(_near(path)) for path in files)]))
+
+
+def _grade(given: argparse.Namespace) -> int:
+    """In a course folder: grade the submissions, and write marks, feedback and a report."""
+    _need_course_extra()
+    from invlib_app.classroom.folder.course import open_course
+    from invlib_app.classroom.grading.run import Options, grade
+    from invlib_app.classroom.reports.summary import headline, protection
+
+    name, course = given.name, open_course(Path())
+    options = Options(
+        given.roster, given.jobs, given.scheduler, given.time_limit, given.force, not given.spawn
+    )
+    graded = grade(course, name, given.submissions, options)
+    unchanged = sum(row.handed_in for row in graded.rows) - graded.ran
+    _say(f"{name}: {headline(graded.rows)} New or changed: {graded.ran}; unchanged: {unchanged}.")
+    failed = [row for row in graded.rows if row.handed_in and not row.graded]
+    for row in failed[:20]:
+        _say(f"  {row.student}: {row.status}")
+    for warning in graded.warnings:
+        _say(f"Note: {warning}")
+    _say(protection(graded.rows))
+    files = [course.feedback(name, "<student>"), *graded.files]
+    _say("\n  ".join(["Written:", *(str(_near(path)) for path in files)]))
+    if waiting := sum(row.to_mark for row in graded.rows):
+        _say(f"Answers that wait for a person: {waiting}. Until then the scores lack their marks.")
+        _say(f"Mark them in Formgrader (jupyter lab, menu Nbgrader), then run: invlib grade {name}")
+    return int(any(not row.result.key for row in failed))

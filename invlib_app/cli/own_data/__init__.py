@@ -1,0 +1,107 @@
+"""The commands that take a file of your own to a model: ``invlib fit`` and ``invlib invert``."""
+
+import argparse
+import importlib
+import math
+from pathlib import Path
+from typing import Any
+
+__all__ = ["add_commands"]
+
+
+def add_commands(subparsers: Any) -> None:
+    """Add ``fit`` and ``invert`` to the result of a parser's `add_subparsers`."""
+    fit = _command(subparsers, "fit", "polynomial", "fit a line or polynomial to a table")
+    fit.add_argument("--degree", type=int, default=1, help="1 for a line (the default), 2, ...")
+    fit.add_argument("--x", metavar="COLUMN", help="the column of x: a name, or a number from 1")
+    fit.add_argument("--y", metavar="COLUMN", help="the column of y")
+    errors = fit.add_mutually_exclusive_group()
+    errors.add_argument("--sigma", metavar="COLUMN", help="the column of y's standard deviations")
+    errors.add_argument(
+        "--error", metavar="SIZE", help="one standard deviation for every y, such as 0.5 or 3%%"
+    )
+
+    what = "find the resistivity of the ground"
+    invert = subparsers.add_parser("invert", help=what, description=f"{what.capitalize()}.")
+    kinds = invert.add_subparsers(required=True, metavar="KIND", title="kinds of survey")
+    sounding = _command(kinds, "sounding", "sounding", "invert a Schlumberger or Wenner sounding")
+    sounding.add_argument("--layers", type=int, help="how many; by default as many as the data ask")
+    sounding.add_argument(
+        "--shift",
+        type=percentage,
+        default=0.0,
+        metavar="PERCENT",
+        help="how far the curve may jump where MN changes",
+    )
+    sounding.add_argument(
+        "--array", choices=["schlumberger", "wenner"], help="for a file that does not say"
+    )
+
+    ert = _command(kinds, "ert", "imaging", "invert a resistivity line or a 3-D survey")
+    ert.add_argument(
+        "--vertical",
+        type=float,
+        default=1.0,
+        metavar="WEIGHT",
+        help="the weight of vertical smoothing; 0.3 favours layers (default 1)",
+    )
+    ert.add_argument("--depth", type=float, metavar="METRES", help="how deep the cells reach")
+    ert.add_argument("--width", type=float, metavar="METRES", help="how wide they are")
+    ert.add_argument(
+        "--drop-outliers",
+        action="store_true",
+        help="invert again without the readings whose misfit stands out",
+    )
+    ground = ert.add_mutually_exclusive_group()
+    ground.add_argument(
+        "--surface",
+        type=float,
+        metavar="Z",
+        help="the elevation of the level ground or water above buried electrodes",
+    )
+    ground.add_argument(
+        "--topography", action="store_true", help="the electrodes are on the ground"
+    )
+
+    for parser in (sounding, ert):
+        parser.add_argument(
+            "--error",
+            type=percentage,
+            metavar="PERCENT",
+            help="the error of every reading, in place of those in the file",
+        )
+    for parser in (fit, sounding):
+        parser.add_argument("--sheet", help="the sheet of a workbook that has several")
+    for parser in (fit, sounding, ert):
+        parser.add_argument(
+            "--out", type=Path, metavar="FOLDER", help="for the results; by default a new folder"
+        )
+        parser.add_argument(
+            "--overwrite", action="store_true", help="replace earlier results in that folder"
+        )
+
+
+def percentage(text: str) -> float:
+    """``3`` or ``3%`` as 0.03."""
+    try:
+        value = float(text.rstrip("% ").replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not 0 < value < 100:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage between 0 and 100, like 3")
+    return value / 100
+
+
+def _command(subparsers: Any, name: str, module: str, what: str) -> argparse.ArgumentParser:
+    def run(arguments: argparse.Namespace) -> int:
+        from invlib_app.cli.own_data.results import produce
+
+        return produce(importlib.import_module(f"{__name__}.{module}").analyse, arguments, name)
+
+    description = f"{what[0].upper()}{what[1:]}. Writes a figure, tables and a report."
+    parser: argparse.ArgumentParser = subparsers.add_parser(
+        name, help=what, description=description
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="your data")
+    parser.set_defaults(run=run)
+    return parser

@@ -1,0 +1,133 @@
+"""Shut a process in, as far as the system allows. Each step returns what it achieved.
+
+None of this needs privileges. See landlock(7), namespaces(7) and setrlimit(2).
+"""
+
+import ctypes
+import os
+import site
+import struct
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+import invlib
+import invlib_app
+
+__all__ = ["adopt_orphans", "die_with_parent", "isolate", "limit", "restrict_files"]
+
+MOST_FILE_BYTES = 100_000_000
+MOST_THREADS = 128
+
+_NEW_USER, _NEW_NETWORK, _NEW_IPC, _NEW_PIDS = 0x10000000, 0x40000000, 0x08000000, 0x20000000
+_PARENT_DEATH_SIGNAL, _CHILD_SUBREAPER, _NO_NEW_PRIVILEGES = 1, 36, 38
+_CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446
+_EXECUTE, _WRITE, _READ, _LIST = 1, 2, 4, 8
+_NOBODY = 65534
+
+#: Rights over files, TCP and other processes that Landlock can withhold, newest kernels first.
+_RULESETS = [(17, 3, 3), (16, 3, 3), (16, 3, 0), (15, 3, 0), (15, 0, 0), (14, 0, 0), (13, 0, 0)]
+_SYSTEM = (
+    "/usr /bin /lib /lib64 /nix/store /etc/ld.so.cache /etc/localtime /etc/fonts /dev/urandom "
+    "/proc/cpuinfo /proc/meminfo /sys/devices/system/cpu"
+)
+
+
+def _call(function: str, *arguments: int | bytes | None) -> int:
+    if sys.platform != "linux":
+        return -1
+    words = [ctypes.c_long(item) if isinstance(item, int) else item for item in arguments]
+    return int(getattr(ctypes.CDLL(None), function)(*words))
+
+
+def die_with_parent() -> None:
+    _call("prctl", _PARENT_DEATH_SIGNAL, 9, 0, 0, 0)
+
+
+def adopt_orphans() -> None:
+    """Keep every descendant below this process, where the grader can find it."""
+    _call("prctl", _CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def isolate(*, children: bool) -> list[str]:
+    """Leave the network. With `children`, the next child also sees no process but its own."""
+    if sys.platform != "linux":
+        return []
+    root = os.getuid() == 0
+    if root:  # the kernel does not limit root's processes; files still go by the effective id
+        with suppress(OSError):
+            os.setresuid(_NOBODY, 0, 0)
+    if _call("unshare", _NEW_USER | _NEW_NETWORK | _NEW_IPC | _NEW_PIDS * children) == 0:
+        import resource
+
+        with suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_NPROC, (MOST_THREADS, MOST_THREADS))
+        return ["network", "processes"] if children else ["network"]
+    if root:
+        os.setresuid(0, 0, 0)
+    return []
+
+
+def limit(memory: int) -> None:
+    """Make the system refuse huge files and, on Linux, more than `memory` further bytes."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    limits = {resource.RLIMIT_CORE: 0, resource.RLIMIT_FSIZE: MOST_FILE_BYTES}
+    if sys.platform == "linux":
+        limits[resource.RLIMIT_AS] = psutil.Process().memory_info().vms + memory
+    for kind, most in limits.items():
+        with suppress(ValueError):  # a lower limit is in force already
+            resource.setrlimit(kind, (most, most))
+
+
+def restrict_files(own: Path, hidden: Sequence[Path]) -> list[str]:
+    """Allow writing in `own` alone, and reading of Python and the system apart from `hidden`."""
+    for bits, tcp, scope in _RULESETS:
+        everything = (1 << bits) - 1
+        ruleset = _call(
+            "syscall", _CREATE_RULESET, struct.pack("QQQ", everything, tcp, scope), 24, 0
+        )
+        if ruleset >= 0:
+            break
+    else:
+        return []
+    rules = [(own, everything), (Path(os.devnull), _READ | _WRITE)]
+    for root in _readable():
+        rules += _around(root, [path.resolve() for path in hidden])
+    for path, rights in rules:
+        with suppress(OSError):
+            target = os.open(path, os.O_PATH)
+            rights &= everything if path.is_dir() else _EXECUTE | _WRITE | _READ
+            _call("syscall", _ADD_RULE, ruleset, 1, struct.pack("=Qi", rights, target), 0)
+            os.close(target)
+    _call("prctl", _NO_NEW_PRIVILEGES, 1, 0, 0, 0)
+    in_force = _call("syscall", _RESTRICT_SELF, ruleset, 0) == 0
+    os.close(ruleset)
+    return ["files"] if in_force else []
+
+
+def _readable() -> set[Path]:
+    roots = [sys.prefix, sys.base_prefix, *site.getsitepackages(), *_SYSTEM.split()]
+    roots += [site.getusersitepackages(), *invlib.__path__, *invlib_app.__path__]
+    roots += [os.environ.get("INVLIB_DATA_DIR", "")]
+    roots += [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
+    return {Path(root).resolve() for root in roots if root}
+
+
+def _around(root: Path, hidden: list[Path]) -> Iterator[tuple[Path, int]]:
+    """Landlock can only grant, so a folder with something to hide is granted piece by piece."""
+    if root in hidden:
+        return
+    inside = [path for path in hidden if root in path.parents]
+    if not inside:
+        yield root, _EXECUTE | _READ | _LIST
+        return
+    yield root, _LIST
+    for child in root.iterdir():
+        if not child.is_symlink():
+            yield from _around(child, inside)

@@ -1,0 +1,191 @@
+"""A notebook's run as the grader sees it: steps with limits, in a process that may die.
+
+A step that runs too long is interrupted. If that fails, or the step takes the process down or
+fills its memory, a new process is given the earlier cells again and the run goes on. So one
+step's fault costs that step alone.
+"""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import psutil
+
+from invlib.course.content import CONTENT_FOLDERS
+from invlib_app.running.channel import receive, send
+from invlib_app.running.launch import Launched, kill_below, launch
+from invlib_app.running.watch import Limits, Watch
+
+__all__ = ["Sandbox", "Session", "Step"]
+
+#: Once a notebook has used this many times the limit of one step, each step gets a tenth of it.
+ALLOWANCE = 12
+_GRACE = 2.0
+_LOOK_EVERY = 0.25
+
+
+@dataclass(frozen=True)
+class Sandbox:
+    """How a notebook is run.
+
+    Attributes
+    ----------
+    limits
+        For each step.
+    files
+        Put into its folder, by their relative paths.
+    hidden
+        Folders that it must not read even if they lie inside Python's installation.
+    fork
+        Whether to fork where the system can.
+    """
+
+    limits: Limits
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    hidden: Sequence[Path] = ()
+    fork: bool = True
+
+
+@dataclass(frozen=True)
+class Step:
+    """The process's reply, which may be anything. `stopped` says why a step did not finish."""
+
+    reply: dict[str, Any]
+    stopped: str = ""
+
+
+class Session:
+    """One notebook's process. `data` answers its ``homework.data(STUDENT_ID)``."""
+
+    def __init__(self, sandbox: Sandbox, data: Callable[[str], object], seed: int) -> None:
+        self.protection: list[str] = []
+        self.hurried = False
+        self._sandbox, self._data, self._seed = sandbox, data, seed
+        self._running: Launched | None = None
+        self._history: list[dict[str, Any]] = []
+        self._seconds = 0.0
+
+    def run(self, source: str) -> Step:
+        """Run a cell."""
+        order = {"source": source, "definitions_only": False}
+        step = self._step(order)
+        self._history.append(order | {"definitions_only": bool(step.stopped)})
+        return step
+
+    def attempt(self, request: bytes) -> Step:
+        """Have the notebook's work attempt a task."""
+        return self._step({"request": request})
+
+    def close(self) -> None:
+        """End the process and all that it started, and remove its files."""
+        if self._running is not None:
+            running, self._running = self._running, None
+            running.end()
+            self._talker.join(timeout=5)
+            for stream in () if self._talker.is_alive() else (running.orders, running.replies):
+                with suppress(OSError):
+                    stream.close()
+            with suppress(OSError, RecursionError):
+                self._folder.cleanup()
+
+    def _step(self, order: dict[str, Any]) -> Step:
+        while self._running is None:
+            self._start()
+            for number, earlier in enumerate(self._history):
+                self._limited(earlier)
+                if self._running is None:
+                    del self._history[number]
+                    break
+        return self._limited(order)
+
+    def _start(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="invlib-", ignore_cleanup_errors=True)
+        for name, content in self._sandbox.files.items():
+            Path(self._folder.name, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(self._folder.name, name).write_bytes(content)
+        self._running = launch(fork=self._sandbox.fork)
+        setting = {
+            "folder": self._folder.name,
+            "hidden": [*CONTENT_FOLDERS, *self._sandbox.hidden],
+            "memory": self._sandbox.limits.memory,
+            "seed": self._seed % 2**32,
+        }
+        heard = self._talk(setting)
+        self._talker.join()
+        if not heard:
+            raise OSError("The process that runs notebooks did not start.")
+        self._process = psutil.Process(self._running.pid or heard[0]["pid"])
+        self.protection = heard[0]["protection"]
+
+    def _talk(self, order: dict[str, Any]) -> list[dict[str, Any]]:
+        """Send an order from a thread. The list gets the reply, if a sensible one ever comes."""
+        running, heard = self._running, []
+        assert running is not None
+
+        def converse() -> None:
+            with suppress(OSError, EOFError, ValueError, TypeError, RecursionError):
+                send(running.orders, cloudpickle.dumps(order))
+                while "data" in (reply := dict(json.loads(receive(running.replies)))):
+                    send(running.orders, cloudpickle.dumps(self._data(str(reply["data"]))))
+                heard.append(reply)
+
+        self._talker = threading.Thread(target=converse, daemon=True)
+        self._talker.start()
+        return heard
+
+    def _limited(self, order: dict[str, Any]) -> Step:
+        limits = self._sandbox.limits
+        if self._seconds > ALLOWANCE * limits.seconds:
+            limits, self.hurried = replace(limits, seconds=limits.seconds / 10), True
+        watch = Watch(self._process, limits)
+        heard = self._talk(order)
+        fault = self._wait(watch)
+        self._seconds += watch.seconds
+        reply = heard[0] if heard else {}
+        if _out_of_memory(reply):
+            fault = "memory"
+        if not heard or fault in ("memory", "processes"):
+            self.close()
+        elif reply.get("children"):
+            kill_below(self._process)
+        why = {
+            "time": f"it ran for more than the time limit of {limits.seconds:g} seconds. "
+            "Does every loop end?",
+            "memory": f"it needed more than the memory limit of {limits.memory / 1e9:g} GB.",
+            "processes": f"it started more than the limit of {limits.processes} processes.",
+            None: "" if heard else "it ended or crashed the Python process.",
+        }
+        return Step(reply, why[fault])
+
+    def _wait(self, watch: Watch) -> str | None:
+        """Wait for the reply. Returns the limit that was passed."""
+        fault = None
+        while True:
+            self._talker.join(_LOOK_EVERY)
+            if not self._talker.is_alive() or watch.ended():
+                return fault
+            if passed := watch.look():
+                return passed
+            if watch.out_of_time():
+                if sys.platform == "win32" or watch.out_of_time(_GRACE):
+                    return "time"
+                if not fault:
+                    with suppress(OSError):
+                        os.kill(self._process.pid, signal.SIGALRM)
+                fault = "time"
+
+
+def _out_of_memory(reply: dict[str, Any]) -> bool:
+    """What it did get is probably still held, so the process must be replaced."""
+    return "MemoryError" in str(reply.get("error"))[:40] or (
+        '"error": "MemoryError' in str(reply.get("result"))
+    )

@@ -1,7 +1,6 @@
 """The posterior of a linear problem with Gaussian errors and a Gaussian prior."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +8,7 @@ from scipy import sparse
 from scipy.linalg import qr, solve_triangular
 
 from invlib.bayes.priors import log_gaussian_constant
-from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import EPSILON, Matrix, Seed
 from invlib.core.errors import InputError
 from invlib.core.inputs import (
@@ -112,7 +111,7 @@ def gaussian_posterior(
         names=as_names(names, M),
         log_evidence=float(log_evidence),
         _noise=noise,
-        _appraisal=PosteriorAppraisal(kernel, inverse, root),
+        _appraisal=DenseAppraisal(kernel, inverse, ErrorKind.POSTERIOR, root=root),
     )
 
 
@@ -178,16 +177,3 @@ def _semidefinite_root(name: str, value: Operator, size: int) -> Matrix:
         if values[0] < -rounding or np.abs(correlation - correlation.T).max() > 1e-8:
             raise
         return std[:, None] * vectors * np.sqrt(np.where(values > EPSILON * values[-1], values, 0))
-
-
-class PosteriorAppraisal(Appraisal):
-    """The appraisal of a posterior whose covariance is ``root @ root.T``."""
-
-    def __init__(self, kernel: Matrix, inverse: Matrix, root: Matrix) -> None:
-        super().__init__(kernel, ErrorKind.POSTERIOR)
-        self.inverse, self._root = inverse, root
-        self.variance = np.sum(root**2, axis=1)
-
-    @cached_property
-    def covariance(self) -> Matrix:
-        return self._root @ self._root.T

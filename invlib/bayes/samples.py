@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.bayes.diagnostics import FEWEST_DRAWS, effective_sample_size, r_hat
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
-from invlib.core.inputs import as_array, as_names, as_number
+from invlib.core.inputs import as_array, as_names, as_probability
 from invlib.core.summary import Summary, counted
 
 __all__ = ["Samples", "summarise_chains"]
@@ -87,11 +87,7 @@ class Samples:
 
     def interval(self, probability: float = 0.95) -> tuple[Vector, Vector]:
         """The lower and upper ends of the central range that holds this share of the draws."""
-        probability = as_number("probability", probability)
-        if not 0 < probability < 1:
-            raise InputError(
-                f"probability is {probability:g}, but must lie between 0 and 1: 0.95 for 95 %."
-            )
+        probability = as_probability("probability", probability)
         lower, upper = np.quantile(self.samples, 0.5 + np.array([-0.5, 0.5]) * probability, axis=0)
         return lower, upper
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_matrix, as_number, as_vector
+from invlib.core.inputs import as_matrix, as_probability, as_vector
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,7 @@ def error_ellipse(covariance: ArrayLike, probability: float | None = None) -> El
         )
     scale = 1.0
     if probability is not None:
-        if not 0 < as_number("probability", probability) < 1:
-            raise InputError(
-                f"probability is {probability:g}, but must lie between 0 and 1: 0.95 for 95 %."
-            )
-        scale = -2 * np.log1p(-probability)
+        scale = -2 * np.log1p(-as_probability("probability", probability))
     larger = (C[0, 0] + C[1, 1]) / 2 + np.hypot((C[0, 0] - C[1, 1]) / 2, C[0, 1])
     smaller = max(product - C[0, 1] ** 2, 0) / larger if larger else 0.0
     angle = np.degrees(np.arctan2(2 * C[0, 1], C[0, 0] - C[1, 1])) / 2 % 180

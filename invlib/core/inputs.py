@@ -110,6 +110,14 @@ def as_positive(name: str, value: ArrayLike) -> float:
     return number
 
 
+def as_probability(name: str, value: ArrayLike) -> float:
+    """One number between 0 and 1, and neither of those."""
+    number = as_number(name, value)
+    if not 0 < number < 1:
+        raise InputError(f"{name} is {number:g}, but must lie between 0 and 1: 0.95 for 95 %.")
+    return number
+
+
 def as_count(name: str, value: Any, least: int = 1) -> int:
     """A whole number, `least` or more."""
     try:

@@ -1,19 +1,23 @@
 """The appraisal of a nonlinear fit, from the sensitivities at its result."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.appraisal import NEGLIGIBLE, DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.scaling import column_lengths
 from invlib.core.solution import Solution
 from invlib.core.workspace import Workspace
 
-__all__ = ["LinearisedAppraisal", "bound_notes", "determined_svd", "linearised_solution"]
+#: A direction counts as determined if it stands this many times above the columns' errors.
+MARGIN = 10
+#: Rough derivatives never hide a singular value above the first; none below the second is real.
+MOST_DOUBT, LEAST_DOUBT = 1e-3, 1e-15
+#: A column below this has underflowed, and its reciprocal would overflow.
+VANISHED = 1e-280
 
 
 def determined_svd(A: Matrix, error: Vector) -> tuple[Matrix, Vector, Matrix, Vector]:
@@ -23,45 +27,33 @@ def determined_svd(A: Matrix, error: Vector) -> tuple[Matrix, Vector, Matrix, Ve
     """
     lengths = column_lengths(A)
     U, s, Vt = np.linalg.svd(A / lengths, full_matrices=False)
-    doubt = np.where(A.any(axis=0), np.minimum(10 * error, 1e-3), 0.0)
-    keep = s > np.maximum(np.abs(Vt) @ doubt, 1e-15 * s.max(initial=0.0))
+    doubt = np.where(A.any(axis=0), np.minimum(MARGIN * error, MOST_DOUBT), 0.0)
+    keep = s > np.maximum(np.abs(Vt) @ doubt, LEAST_DOUBT * s.max(initial=0.0))
     return U[:, keep], s[keep], Vt[keep].T, lengths
 
 
-class LinearisedAppraisal(Appraisal):
-    """Errors from the whitened sensitivities J; infinite for what they do not determine.
+def linearised_appraisal(
+    J: Matrix, A: Matrix, error: Vector, slope: Vector
+) -> tuple[DenseAppraisal, NDArray[np.intp]]:
+    """Errors from the whitened sensitivities J, and the parameters that they leave undetermined.
 
     `A` is J with the prior's rows below it, if there is a prior. `slope` takes working parameters
     to physical ones: the covariance is physical, and the resolution stays in working parameters.
     """
-
-    def __init__(self, J: Matrix, A: Matrix, error: Vector, slope: Vector) -> None:
-        super().__init__(J, ErrorKind.POSTERIOR if len(A) > len(J) else ErrorKind.LINEARISED)
-        self._error, self._slope = error, slope
-        U, s, V, lengths = determined_svd(A, error)
-        self._root = V / s / lengths[:, None]
-        self.inverse = self._root @ U[: len(J)].T
-        #: The projection on the combinations of scaled parameters that nothing determines.
-        self.free = np.eye(len(V)) - V @ V.T
-        self.lengths = lengths
-        self.undetermined: NDArray[np.bool_] = np.diag(self.free) > 1e-10
-        if self.kind is ErrorKind.LINEARISED:
-            self.rank = self.fitted = s.size
-
-    @cached_property
-    def rank(self) -> int:
-        return determined_svd(self.kernel, self._error)[1].size
-
-    @cached_property
-    def covariance(self) -> Matrix:
-        endless = np.outer(self.undetermined, self.undetermined) & (np.abs(self.free) > 1e-10)
-        with np.errstate(over="ignore", invalid="ignore"):
-            root = self._root * self._slope[:, None]
-            return np.where(endless, np.copysign(np.inf, self.free), root @ root.T)
-
-    @cached_property
-    def variance(self) -> Vector:
-        return np.diag(self.covariance).copy()
+    U, s, V, lengths = determined_svd(A, error)
+    X, free, prior = V / s / lengths[:, None], np.eye(len(V)) - V @ V.T, len(A) > len(J)
+    with np.errstate(over="ignore", invalid="ignore"):
+        root = X * slope[:, None]
+    appraisal = DenseAppraisal(
+        J,
+        X @ U[: len(J)].T,
+        ErrorKind.POSTERIOR if prior else ErrorKind.LINEARISED,
+        root=root,
+        free=free,
+        rank=determined_svd(J, error)[1].size if prior else s.size,
+        fitted=None if prior else s.size,
+    )
+    return appraisal, np.flatnonzero(np.diag(free) > NEGLIGIBLE)
 
 
 def bound_notes(space: Workspace, x: Vector) -> list[str]:
@@ -95,13 +87,14 @@ def linearised_solution(
     if predicted is None:
         predicted = space.require_finite(x, "the result")
     J, error = sensitivity or space.sensitivity(x, predicted)
-    usable = np.isfinite(J).all(axis=0) & (np.abs(J).max(axis=0) > 1e-280)
+    usable = np.isfinite(J).all(axis=0) & (np.abs(J).max(axis=0) > VANISHED)
     J = np.where(usable, J, 0.0)
-    appraisal = LinearisedAppraisal(J, space.with_prior(x, J), error, space.physical_slope(x))
+    appraisal, free = linearised_appraisal(
+        J, space.with_prior(x, J), error, space.physical_slope(x)
+    )
     remarks = [*notes, *bound_notes(space, x)]
-    if appraisal.undetermined.any():
-        free = listed(space, np.flatnonzero(appraisal.undetermined))
-        remarks.append(f"Not determined by the data: {free}.")
+    if free.size:
+        remarks.append(f"Not determined by the data: {listed(space, free)}.")
     return Solution(
         model=space.to_physical(x),
         predicted=predicted,
@@ -115,4 +108,6 @@ def linearised_solution(
         evaluations=space.evaluations,
         _noise=problem.noise,
         _appraisal=appraisal,
+        _bounds=problem.bounds or (-np.inf, np.inf),
+        _log=space.log,
     )

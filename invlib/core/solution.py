@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from invlib.core import summary
-from invlib.core.appraisal import Appraisal
+from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_number
+from invlib.core.inputs import as_probability
+from invlib.core.memory import require_room
 from invlib.core.noise import Noise
+from invlib.core.summary import MOST_ROWS, Summary, counted
+
+#: The table shows intervals once an end is this share of its reach away from the symmetric one.
+LOPSIDED = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,6 +65,9 @@ class Solution:
     stop_reason: str | None = None
     history: Any = None
     evaluations: int | None = None
+    #: The bounds on the model, and which parameters were fitted as logarithms.
+    _bounds: tuple[Any, Any] = (-np.inf, np.inf)
+    _log: Any = False
 
     @cached_property
     def chi2(self) -> float:
@@ -91,6 +98,7 @@ class Solution:
     @cached_property
     def covariance(self) -> Matrix:
         """The M × M covariance of the model. The table says which kind of error it holds."""
+        require_room("The covariance", 2 * self.model.shape, "Read .std for its diagonal's root.")
         return self._scaled(self._appraisal.covariance)
 
     @cached_property
@@ -101,6 +109,8 @@ class Solution:
     @property
     def resolution(self) -> Matrix:
         """The M × M matrix R: noise-free data from m give R m + (I − R) reference."""
+        advice = "Read .resolution_diagonal, or for one column invert the data of a single spike."
+        require_room("The resolution", 2 * self.model.shape, advice)
         return self._appraisal.resolution
 
     @property
@@ -111,6 +121,8 @@ class Solution:
     @cached_property
     def data_resolution(self) -> Matrix:
         """The N × N matrix that says how each prediction draws on the data."""
+        advice = "Read .importance, which is its diagonal."
+        require_room("The data resolution", 2 * self.residual.shape, advice)
         coloured = self._noise.colour(self._appraisal.hat)
         return self._noise.whiten(coloured.T, transpose=True).T
 
@@ -122,20 +134,30 @@ class Solution:
         return self._appraisal.hat_diagonal
 
     def interval(self, probability: float = 0.95) -> tuple[Vector, Vector]:
-        """The lower and upper ends of each parameter's confidence interval.
+        """Each parameter's confidence interval, which holds the same kind of error as `std`.
 
         Where the noise was estimated, the width comes from Student's t, and otherwise from the
-        Gaussian. The interval holds the same kind of error as `std`.
+        Gaussian. A parameter that was fitted with ``log=True`` has an interval that is symmetric
+        in its logarithm, and no interval passes a bound.
+
+        Returns
+        -------
+        lower, upper : numpy.ndarray
+            The ends, M of each.
         """
-        probability = as_number("probability", probability)
-        if not 0 < probability < 1:
-            raise InputError(
-                f"probability is {probability:g}, but must lie between 0 and 1: 0.95 for 95 %."
+        reach = self._reach(as_probability("probability", probability))
+        with np.errstate(all="ignore"):
+            lower, upper = (
+                np.where(self._log, self.model * np.exp(step / self.model), self.model + step)
+                for step in (-reach, reach)
             )
-        tail = (1 + probability) / 2
-        std = self.std
+        return np.clip(lower, *self._bounds), np.clip(upper, *self._bounds)
+
+    def _reach(self, probability: float) -> Vector:
+        """Half the width of the symmetric interval."""
+        tail, std = (1 + probability) / 2, self.std
         factor = special.stdtrit(self.dof, tail) if self.noise_estimated else special.ndtri(tail)
-        return self.model - factor * std, self.model + factor * std
+        return factor * std
 
     @property
     def _can_tell_noise(self) -> bool:
@@ -154,8 +176,63 @@ class Solution:
         """Variances for the actual noise. What is infinite stays so, even after a perfect fit."""
         return np.multiply(unit, self._variance_factor, out=unit.copy(), where=np.isfinite(unit))
 
+    def _error_columns(self) -> dict[str, Any]:
+        """The standard deviations, and the intervals too where estimate ± std would mislead."""
+        reach, (lower, upper) = self._reach(0.95), self.interval(0.95)
+        past = (self.model - reach < self._bounds[0]) | (self.model + reach > self._bounds[1])
+        lopsided = upper - self.model > (1 + LOPSIDED) * reach
+        if np.any(np.isfinite(reach) & (past | (lopsided & self._log))):
+            return {"std": self.std, "95 % from": lower, "to": upper}
+        return {"std": self.std}
+
+    def _summary(self) -> Summary:
+        """The table. It leaves out what would take far longer to find than the fit did."""
+        appraisal, size = self._appraisal, self.model.size
+        columns: dict[str, Any] = {"estimate": self.model}
+        wanted = {"dof": "fitted", "std": "variance"}
+        if appraisal.kind in (ErrorKind.NOISE_ONLY, ErrorKind.POSTERIOR):
+            wanted["resolution_diagonal"] = "resolution_diagonal"
+        waiting = [name for name, part in wanted.items() if not appraisal.at_hand(part)]
+        remarks = []
+        if self.stop_reason is not None:
+            verdict = "Converged" if self.converged else "NOT CONVERGED"
+            remarks.append(f"{verdict}: {self.stop_reason}")
+
+        misfit = "Sum of squared residuals" if self.noise_estimated else "Chi-squared"
+        dof = "" if "dof" in waiting else f"; degrees of freedom {self.dof:.6g}"
+        remarks.append(f"{misfit} {self.chi2:.6g}{dof}.")
+        if "std" not in waiting and self._can_tell_noise:
+            columns |= self._error_columns()
+            if self.noise_estimated:
+                remarks.append(f"Noise estimated from the residuals: sigma = {self.sigma[0]:.4g}.")
+            remarks.append(f"std: {appraisal.kind.value}.")
+        elif "std" not in waiting:
+            remarks.append(
+                "No residual is left to estimate the noise from: pass sigma to get errors."
+            )
+        if "resolution_diagonal" in wanted.keys() - waiting:
+            columns["resolution"] = np.round(self.resolution_diagonal, 6) + 0.0
+        if waiting:
+            remarks.append(f"Slower than the fit, so shown once read: .{', .'.join(waiting)}.")
+        if appraisal.estimated:
+            remarks.append("Errors, resolution and degrees of freedom are random estimates.")
+
+        if self.damping is not None:
+            remarks.append(f"Damping {self.damping:.6g}.")
+        if self.multipliers is not None:
+            shown = ", ".join(f"{value:.6g}" for value in self.multipliers[:MOST_ROWS])
+            more = ", ..." if self.multipliers.size > MOST_ROWS else ""
+            remarks.append(f"Multipliers: {shown}{more}.")
+        if self.log_evidence is not None and np.isfinite(self.log_evidence):
+            remarks.append(f"Log evidence {self.log_evidence:.6g}.")
+
+        data = counted(self.residual.size, "datum", "data")
+        title = f"{self.method}: {data}, {counted(size, 'parameter', 'parameters')}"
+        names = self.names or [f"m[{j}]" for j in range(size)]
+        return Summary(title, names, columns, [*remarks, *self.notes])
+
     def __repr__(self) -> str:
-        return summary.of_solution(self).text()
+        return self._summary().text()
 
     def _repr_html_(self) -> str:
-        return summary.of_solution(self).html()
+        return self._summary().html()

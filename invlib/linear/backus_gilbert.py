@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve
 
-from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionError
 from invlib.core.inputs import as_matrix, as_vector, require
@@ -119,8 +119,8 @@ def backus_gilbert(
     for k, w in enumerate(weights):
         z = cho_solve(cho_factor((V.T * w) @ V + np.diag((damping / s) ** 2)), areas)
         Z[k] = z / (areas @ z)
-    appraisal = Appraisal(system.kernel, ErrorKind.NOISE_ONLY)
-    appraisal.inverse, appraisal.resolution = (Z / s) @ U.T, Z @ V.T
+    appraisal = DenseAppraisal(system.kernel, (Z / s) @ U.T, ErrorKind.NOISE_ONLY)
+    appraisal.resolution = Z @ V.T
     appraisal.resolution_diagonal = np.diag(appraisal.resolution).copy()
     model = appraisal.inverse @ system.data
     predicted = system.G @ model

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +16,8 @@ from invlib.linear.exact import Substitution
 from invlib.linear.graded import complement, nonzero_svd
 from invlib.linear.iterative import Run, Settings, find_free, iterate
 from invlib.linear.operators import Operator, as_operator, dense
-from invlib.linear.probing import ProbedAppraisal
-from invlib.linear.spectrum import FilteredAppraisal, Spectrum, undetermined
+from invlib.linear.probing import probed_appraisal
+from invlib.linear.spectrum import Spectrum, undetermined
 from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
@@ -90,7 +89,7 @@ def _by_factorisation(system: System, F: Matrix, h: Vector) -> Solution:
         raise _undetermined(Z @ complement(V), ties.units)
     spectrum, filters = Spectrum(Q, s, Z @ (V / s) / ties.units[:, None]), np.ones(s.size)
     model = ties.start + spectrum.solve(system.unexplained(ties.start), filters)
-    appraisal = _ConstrainedAppraisal(system.kernel, spectrum, filters, ErrorKind.PROPAGATED)
+    appraisal = spectrum.appraisal(system.kernel, filters, ErrorKind.PROPAGATED, rank=None)
     multipliers = ties.multipliers(system.kernel.T @ system.unexplained(model))
     return system.solution(model, METHOD, appraisal, multipliers=multipliers)
 
@@ -115,7 +114,7 @@ def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> S
         raise _undetermined(ties.expand(free)[:, None], ties.units)
     run = solve(system.unexplained(ties.start), settings).unless_swamped(swamped)
     model = ties.start + run.x
-    appraisal = ProbedAppraisal(
+    appraisal = probed_appraisal(
         system,
         None,
         ErrorKind.PROPAGATED,
@@ -134,15 +133,3 @@ def _undetermined(free: Matrix, units: Vector) -> RankDeficientError:
         "SVD (truncated_svd)."
     )
     return undetermined(free, units, "Neither the data nor the constraints tell", advice)
-
-
-class _ConstrainedAppraisal(FilteredAppraisal):
-    def __init__(
-        self, kernel: Matrix, spectrum: Spectrum, filters: Vector, kind: ErrorKind
-    ) -> None:
-        super().__init__(kernel, spectrum, filters, kind)
-        del self.rank
-
-    @cached_property
-    def rank(self) -> int:
-        return nonzero_svd(self.kernel / column_lengths(self.kernel))[1].size

@@ -3,13 +3,13 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, cg
 
-from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InversionError, InversionWarning
 from invlib.core.solution import Solution
@@ -18,9 +18,9 @@ from invlib.linear.full_rank import solve_full_rank
 from invlib.linear.graded import nonzero_svd, row_sizes
 from invlib.linear.iterative import Run, Settings, iterate
 from invlib.linear.operators import Operator, dense
-from invlib.linear.probing import ProbedAppraisal
+from invlib.linear.probing import probed_appraisal
 from invlib.linear.regularised import Regularised
-from invlib.linear.spectrum import Spectrum
+from invlib.linear.spectrum import generalised_svd
 from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
@@ -110,7 +110,7 @@ def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Soluti
     misfit, scale = np.linalg.norm(b - A @ run.x), np.linalg.norm([b, system.data])
     if run.converged and misfit > 1e4 * settings.tolerance * scale:
         raise InversionError(f"{NO_FIT}: the least chi-squared is {misfit**2:.6g}. {ADVICE}")
-    appraisal = ProbedAppraisal(
+    appraisal = probed_appraisal(
         system,
         D,
         ErrorKind.NOISE_ONLY,
@@ -128,12 +128,20 @@ def _by_factorisation(system: System, D: Operator | None, reference: Vector) -> 
         model, only = solve_full_rank(system.kernel, system.data)
         return system.solution(model, "Minimum length", only, notes=_spoilt(G, system.d, model, 0))
     sizes = row_sizes(G[rows])
-    spectrum = Spectrum.of(G[rows] / sizes[:, None], None if D is None else dense("roughening", D))
+    spectrum = generalised_svd(
+        G[rows] / sizes[:, None], None if D is None else dense("roughening", D)
+    ).determined()
     inverse = spectrum.X @ spectrum.U.T / sizes
     model = reference
     for _ in range(3):  # the later rounds mend what rounding does to parameters in mixed units
         model = model + spectrum.solve((system.d - G @ model)[rows] / sizes, np.ones(1))
-    appraisal = _ExactFitAppraisal(system.kernel, inverse, system.noise.whiten(C))
+    appraisal = DenseAppraisal(
+        system.kernel,
+        partial(_from_all_data, inverse, system.noise.whiten(C)),
+        ErrorKind.NOISE_ONLY,
+        rank=rows.size,
+        fitted=rows.size,
+    )
     notes = _spoilt(G, system.d, model, np.abs(G) @ np.abs(reference))
     return system.solution(model, "Minimum length", appraisal, notes=notes)
 
@@ -151,15 +159,7 @@ def _spoilt(G: Matrix, d: Vector, model: Vector, offset: Vector | float) -> tupl
     return (message,)
 
 
-class _ExactFitAppraisal(Appraisal):
+def _from_all_data(inverse: Matrix, copies: Matrix) -> Matrix:
     """`inverse` acts on independent data, which `copies` turns into all the whitened data."""
-
-    def __init__(self, kernel: Matrix, inverse: Matrix, copies: Matrix) -> None:
-        super().__init__(kernel, ErrorKind.NOISE_ONLY)
-        self._inverse, self._copies = inverse, copies
-        self.rank = self.fitted = copies.shape[1]
-
-    @cached_property
-    def inverse(self) -> Matrix:
-        U, s, V = nonzero_svd(self._copies)
-        return self._inverse @ (V / s) @ U.T
+    U, s, V = nonzero_svd(copies)
+    return inverse @ (V / s) @ U.T

@@ -3,15 +3,15 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from invlib.core.appraisal import Appraisal, ErrorKind
-from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.appraisal import DenseAppraisal, ErrorKind
+from invlib.core.arrays import Matrix, Seed
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_vector
 from invlib.core.solution import Solution
@@ -127,7 +127,14 @@ def least_power(
         names=system.names,
         notes=notes,
         _noise=system.noise,
-        _appraisal=_NormAppraisal(squares, Q, X, p, np.random.default_rng(rng).integers(2**63)),
+        _appraisal=DenseAppraisal(
+            A,
+            root,
+            ErrorKind.SIMULATED if p == np.inf else ErrorKind.ASYMPTOTIC,
+            root=partial(_error_root, Q, X, p, int(np.random.default_rng(rng).integers(2**63))),
+            rank=len(X),
+            fitted=len(X),
+        ),
         _p=p,
         **more,
     )
@@ -151,29 +158,13 @@ class _NormSolution(Solution):
         return float((np.median(sizes[M:]) / special.ndtri(0.75)) ** 2)
 
 
-class _NormAppraisal(Appraisal):
-    """That of least squares, with the covariance of the Lp fit."""
-
-    def __init__(self, squares: Appraisal, Q: Matrix, X: Matrix, p: float, seed: Any) -> None:
-        super().__init__(
-            squares.kernel, ErrorKind.SIMULATED if p == np.inf else ErrorKind.ASYMPTOTIC
+def _error_root(Q: Matrix, X: Matrix, p: float, seed: int) -> Matrix:
+    """A root of the covariance of the Lp fit, for unit Gaussian noise."""
+    if p == np.inf:
+        noise = np.random.default_rng(seed).uniform(-1, 1, (SIMULATIONS, len(Q)))
+        return (
+            X @ np.transpose([largest_step(Q, b)[0] for b in np.sqrt(3) * noise]) / SIMULATIONS**0.5
         )
-        self._Q, self._X, self._p, self._seed = Q, X, p, seed
-        self.inverse, self.resolution = squares.inverse, squares.resolution
-        self.resolution_diagonal = squares.resolution_diagonal
-        self.rank = self.fitted = len(X)
-
-    @cached_property
-    def covariance(self) -> Matrix:
-        Q, X, p = self._Q, self._X, self._p
-        if p == np.inf:
-            noise = np.random.default_rng(self._seed).uniform(-1, 1, (SIMULATIONS, len(Q)))
-            fits = np.array([largest_step(Q, b)[0] for b in np.sqrt(3) * noise]) @ X.T
-            return fits.T @ fits / SIMULATIONS
-        # For a unit Gaussian z, the variance grows by E|z|^(2p - 2) / (E|z|^p)^2.
-        growth = special.gammaln(p - 0.5) - 2 * special.gammaln((p + 1) / 2)
-        return np.sqrt(np.pi) / 2 * np.exp(min(growth, 300.0)) * (X @ X.T)
-
-    @cached_property
-    def variance(self) -> Vector:
-        return np.diag(self.covariance).copy()
+    # For a unit Gaussian z, the variance grows by E|z|^(2p - 2) / (E|z|^p)^2.
+    growth = special.gammaln(p - 0.5) - 2 * special.gammaln((p + 1) / 2)
+    return np.sqrt(np.sqrt(np.pi) / 2 * np.exp(min(growth, 300.0))) * X

@@ -9,10 +9,10 @@ from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Vector
 from invlib.core.solution import Solution
 from invlib.linear.bounded import Box
-from invlib.linear.dense_stack import StackedAppraisal, stacked
+from invlib.linear.dense_stack import stacked, stacked_appraisal
 from invlib.linear.full_rank import FREE_ADVICE, solve_full_rank
 from invlib.linear.iterative import Run, Settings, find_free
-from invlib.linear.probing import ProbedAppraisal
+from invlib.linear.probing import probed_appraisal
 from invlib.linear.spectrum import undetermined, unseen_by_both
 from invlib.linear.stack import Stack
 from invlib.linear.system import System
@@ -67,14 +67,14 @@ class Regularised:
         system, stack = self.system, self.stack
         free = np.ones(model.size, dtype=bool) if self.box is None else self.box.free(model)
         if not self.iterates:
-            return StackedAppraisal(system, stack.D, damping, free)
-        appraisal = ProbedAppraisal(
+            return stacked_appraisal(system, stack.D, damping, free)
+        appraisal = probed_appraisal(
             system,
             stack.D,
             ErrorKind.NOISE_ONLY if damping else ErrorKind.PROPAGATED,
             settings,
             lambda b, settings: stack.solve(b, damping, settings, free),
-            lambda: StackedAppraisal(system, stack.D, damping, free),
+            lambda: stacked_appraisal(system, stack.D, damping, free),
             None if free.all() else lambda b, settings: stack.solve(b, damping, settings),
         )
         if not damping:
@@ -91,14 +91,13 @@ class Regularised:
         if self.iterates and not run.converged and self._can_factorise:
             direct = replace(self, settings=replace(self.settings, solver="direct"))
             return direct.solution(method, damping, notes)
-        report = run.report() if self.iterates or not run.converged else {}
+        more = run.report() if self.iterates or not run.converged else {}
         if self.box is not None:
             method += " within bounds"
             notes += self.box.remark(run.x, self.system.names)
+            more["_bounds"] = self.box.lower, self.box.upper
         appraisal = self.appraisal(strength, run.x, self.settings)
-        return self.system.solution(
-            run.x, method, appraisal, damping=damping, notes=notes, **report
-        )
+        return self.system.solution(run.x, method, appraisal, damping=damping, notes=notes, **more)
 
     def require_determined(self, damping: float) -> None:
         """Raise if a combination is found to be free, which iteration would never notice."""

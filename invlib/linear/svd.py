@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import svds
 
+from invlib.core.appraisal import ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_vector, require
@@ -17,7 +17,7 @@ from invlib.core.summary import counted
 from invlib.linear.graded import complement, nonzero_svd
 from invlib.linear.operators import MOST_ENTRIES, Operator, as_operator, dense, require_adjoint
 from invlib.linear.rules import as_damping
-from invlib.linear.spectrum import FilteredAppraisal, Spectrum
+from invlib.linear.spectrum import Spectrum
 from invlib.linear.system import System
 
 __all__ = [
@@ -83,24 +83,8 @@ def truncated_svd(
     spectrum, filters = Spectrum(U, s, V / s), np.ones(s.size)
     model = reference + spectrum.solve(system.unexplained(reference), filters)
     notes = (f"Singular values kept: {s.size} of {min(N, M)}.", *notes)
-    appraisal = _TruncatedAppraisal(kernel, spectrum, filters)
+    appraisal = spectrum.appraisal(kernel, filters, ErrorKind.NOISE_ONLY, resolution_root=V)
     return system.solution(model, "Truncated SVD", appraisal, notes=notes)
-
-
-class _TruncatedAppraisal(FilteredAppraisal):
-    """R = V V' needs no product with the kernel, which may be an operator."""
-
-    @cached_property
-    def _V(self) -> Matrix:
-        return self._spectrum.X * self._spectrum.values
-
-    @cached_property
-    def resolution(self) -> Matrix:
-        return self._V @ self._V.T
-
-    @cached_property
-    def resolution_diagonal(self) -> Vector:
-        return np.sum(self._V**2, axis=1)
 
 
 def _leading(

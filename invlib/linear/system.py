@@ -16,7 +16,8 @@ from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 from invlib.linear.operators import Operator, as_operator, dense
 
-__all__ = ["System"]
+#: The work, rows × columns², of a factorisation that takes about a tenth of a second.
+QUICK_WORK = 5e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,11 @@ class System:
     def size(self) -> int:
         """The number of parameters."""
         return int(self.G.shape[1])
+
+    @property
+    def costly(self) -> bool:
+        """Whether factorising G would take more than a moment."""
+        return bool(self.d.size * self.size**2 > QUICK_WORK)
 
     @cached_property
     def kernel(self) -> Matrix:

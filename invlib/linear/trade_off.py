@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from invlib.core.appraisal import ErrorKind
 from invlib.core.arrays import Vector
 from invlib.core.inputs import as_array, require
 from invlib.core.solution import Solution
 from invlib.linear import rules
 from invlib.linear.full_rank import solve_full_rank
 from invlib.linear.operators import Operator, dense
-from invlib.linear.spectrum import FilteredAppraisal, Spectrum
+from invlib.linear.spectrum import Spectrum, generalised_svd
 from invlib.linear.system import System
 
 __all__ = ["TradeOff", "trade_off"]
@@ -66,7 +67,9 @@ class TradeOff:
 
         :meta private:
         """
-        spectrum = Spectrum.of(system.kernel, None if D is None else dense("roughening", D))
+        spectrum = generalised_svd(
+            system.kernel, None if D is None else dense("roughening", D)
+        ).determined()
         b = system.unexplained(reference)
         coefficients = spectrum.U.T @ b
         beyond = np.sum((b - spectrum.U @ coefficients) ** 2) if coefficients.size < b.size else 0
@@ -146,7 +149,9 @@ class TradeOff:
             value, notes = rules.as_damping(damping), ()
         if not value and self._coefficients.size < self._system.size:
             solve_full_rank(self._system.kernel, self._system.data)  # names what is left free
-        appraisal = FilteredAppraisal(self._system.kernel, self._spectrum, self.filters(value))
+        appraisal = self._spectrum.appraisal(
+            self._system.kernel, self.filters(value), ErrorKind.NOISE_ONLY
+        )
         return self._system.solution(
             self.model(value), "Damped least squares", appraisal, damping=value, notes=notes
         )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from invlib.core.arrays import EPSILON, Vector
 from invlib.core.errors import InputError, InversionError
 from invlib.core.inputs import as_filled, as_positive, as_vector, require
-from invlib.core.linearised import LinearisedAppraisal
+from invlib.core.linearised import linearised_appraisal
 from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 
@@ -86,7 +86,7 @@ def york_line(
         method="York's line",
         names=("intercept", "slope"),
         _noise=noise,
-        _appraisal=LinearisedAppraisal(G, G, np.full(2, EPSILON), np.ones(2)),
+        _appraisal=linearised_appraisal(G, G, np.full(2, EPSILON), np.ones(2))[0],
     )
 
 

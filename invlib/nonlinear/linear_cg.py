@@ -1,17 +1,17 @@
 """Conjugate gradients for linear least squares, with only products by G and its transpose."""
 
 import warnings
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.core.appraisal import Appraisal, ErrorKind
-from invlib.core.arrays import EPSILON, Matrix, Vector
+from invlib.core.appraisal import DenseAppraisal, ErrorKind, ProbedAppraisal
+from invlib.core.arrays import EPSILON
 from invlib.core.errors import InversionWarning
 from invlib.core.inputs import as_count, as_filled, as_positive
-from invlib.core.linearised import LinearisedAppraisal
+from invlib.core.linearised import linearised_appraisal
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
 from invlib.linear.system import System
@@ -99,7 +99,14 @@ def linear_conjugate_gradients(
     return system.solution(
         m,
         "Conjugate gradients",
-        _WhenAsked(system),
+        ProbedAppraisal(
+            system.G,
+            None,
+            partial(_exact_appraisal, system),
+            ErrorKind.PROPAGATED,
+            probes=0,
+            costly=system.costly,
+        ),
         converged=converged,
         stop_reason=reason,
         history=History(
@@ -109,32 +116,12 @@ def linear_conjugate_gradients(
     )
 
 
-class _WhenAsked(Appraisal):
-    """The appraisal of the exact least-squares fit, for which G is made dense only if need be."""
-
-    kind = ErrorKind.PROPAGATED
-
-    def __init__(self, system: System) -> None:
-        self._system = system
-
-    @cached_property
-    def kernel(self) -> Matrix:  # type: ignore[override]
-        return self._system.kernel
-
-    @cached_property
-    def _exact(self) -> LinearisedAppraisal:
-        G, ones = self.kernel, np.ones(self._system.size)
-        return LinearisedAppraisal(G, G, ones * EPSILON * max(G.shape), ones)
-
-    @cached_property
-    def inverse(self) -> Matrix:
-        determined = self._exact.rank == self._system.size
-        return self._exact.inverse if determined else np.asarray(np.linalg.pinv(self.kernel), float)
-
-    @cached_property
-    def covariance(self) -> Matrix:
-        return self._exact.covariance
-
-    @cached_property
-    def variance(self) -> Vector:
-        return self._exact.variance
+def _exact_appraisal(system: System) -> DenseAppraisal:
+    """That of the shortest least-squares fit, which the iteration approaches."""
+    G, ones = system.kernel, np.ones(system.size)
+    appraisal, free = linearised_appraisal(G, G, ones * EPSILON * max(G.shape), ones)
+    if free.size:
+        inverse = np.linalg.pinv(G)
+        appraisal.resolution = inverse @ G
+        appraisal.resolution_diagonal = np.diag(appraisal.resolution)
+    return appraisal

@@ -1,27 +1,29 @@
 """What creeping, jumping and Occam share: the linearised problem with a penalty on roughness."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.inputs import as_filled, require
 from invlib.core.linearised import bound_notes
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.linear.spectrum import Spectrum
+from invlib.linear.roughening import Roughening
+from invlib.linear.spectrum import Spectrum, generalised_svd
 from invlib.nonlinear.local import Linearisation, Mask, Point
 from invlib.nonlinear.loop import Method, Stop
-from invlib.nonlinear.roughening import Roughening
 
 __all__ = ["VANISHED", "Regularised", "missed"]
 
 #: Picks a damping, given the linearised problem's spectrum and data.
 Chooser = Callable[[Spectrum, Vector], float]
+
+#: What is fainter than this share of a Jacobian by differences may be its error.
+JACOBIAN_ACCURACY = 1e-9
 
 VANISHED = "The sensitivity vanished or is not finite here, so try another start."
 
@@ -76,7 +78,8 @@ class Regularised(Method):
     def spectrum(self, here: Linearisation, held: Mask) -> Spectrum:
         """The spectrum of the parameters that are not held on a bound."""
         if self._spectrum is None or self._spectrum[:2] != (here, held.tobytes()):
-            self._spectrum = (here, held.tobytes(), self.part(held).spectrum(here.A[:, ~held]))
+            spectrum = generalised_svd(here.A[:, ~held], self.part(held), JACOBIAN_ACCURACY)
+            self._spectrum = (here, held.tobytes(), spectrum)
         return self._spectrum[2]
 
     def jump(self, here: Linearisation, choose: Chooser, centre: Vector) -> tuple[Vector, float]:
@@ -159,7 +162,10 @@ class Regularised(Method):
 
     def solution(self, here: Linearisation, **outcome: Any) -> Solution:
         space, problem = self.space, self.space.problem
-        slope = space.physical_slope(here.x)
+        if outcome["converged"]:
+            self.spectrum(here, np.zeros_like(self.held)).determined()
+        inverse = self.inverse(here)
+        root = inverse * space.physical_slope(here.x)[:, None]
         return Solution(
             model=space.to_physical(here.x),
             predicted=here.point.predicted,
@@ -170,23 +176,8 @@ class Regularised(Method):
             damping=float(self.damping),
             evaluations=space.evaluations,
             _noise=problem.noise,
-            _appraisal=_NoiseAppraisal(here.J, self.inverse(here), slope),
+            _appraisal=DenseAppraisal(here.J, inverse, ErrorKind.NOISE_ONLY, root=root),
+            _bounds=problem.bounds or (-np.inf, np.inf),
+            _log=space.log,
             **outcome,
         )
-
-
-class _NoiseAppraisal(Appraisal):
-    """Resolution in working parameters, and the noise carried into the physical ones."""
-
-    def __init__(self, J: Matrix, inverse: Matrix, slope: Vector) -> None:
-        super().__init__(J, ErrorKind.NOISE_ONLY)
-        self.inverse, self._slope = inverse, slope
-
-    @cached_property
-    def covariance(self) -> Matrix:
-        root = self.inverse * self._slope[:, None]
-        return root @ root.T
-
-    @cached_property
-    def variance(self) -> Vector:
-        return np.einsum("ij,ij->i", self.inverse, self.inverse) * self._slope**2

@@ -18,6 +18,37 @@ def test_intervals_are_gaussian_or_student():
         given.interval(95)
 
 
+@pytest.mark.parametrize("nonlinear", [False, True])
+def test_an_interval_stops_at_the_bounds(nonlinear):
+    more = {"sigma": 1, "bounds": (0, 1)}
+    fit = invlib.least_squares([[1], [1]], [0.1, 0.3], **more)
+    if nonlinear:
+        fit = invlib.marquardt(invlib.Problem(lambda m: m[[0, 0]], [0.1, 0.3], **more), [0.5])
+    assert_allclose(fit.interval(), [[0], [1]])
+    assert_allclose(fit.interval(0.5), [[0], [0.2 + 0.67449 / 2**0.5]], atol=1e-5)
+    assert repr(fit).splitlines()[2].split()[-2:] == ["0", "1"]
+
+
+@pytest.mark.parametrize("solve", [invlib.marquardt, lambda *given: invlib.jumping(*given, 1e-6)])
+def test_the_interval_of_a_logarithm_is_a_ratio(solve):
+    fit = solve(invlib.Problem(np.log, [np.log(100)], sigma=1, log=True), [50])
+    assert_allclose(fit.interval(), 100 * np.exp([[-1.959964], [1.959964]]), rtol=1e-5)
+    assert "14.08" in repr(fit) and "709.9" in repr(fit)
+
+
+def test_a_result_too_large_to_hold_is_refused():
+    tall = invlib.least_squares(np.ones((10**6, 1)), np.ones(10**6), sigma=1)
+    wide = invlib.minimum_length(np.ones((1, 10**6)), [1], sigma=1)
+    for fit, name, way_out in [
+        (tall, "data_resolution", "importance"),
+        (wide, "covariance", "std"),
+        (wide, "resolution", "resolution_diagonal"),
+    ]:
+        with pytest.raises(invlib.InputError, match=rf"1,000,000 × 1,000,000.*\.{way_out}"):
+            getattr(fit, name)
+        assert_allclose(getattr(fit, way_out), 1e-6)
+
+
 def test_the_table_says_where_the_errors_come_from():
     assert "Noise estimated" in repr(invlib.least_squares(ONES, D))
     assert "Noise estimated" not in repr(invlib.least_squares(ONES, D, sigma=1))

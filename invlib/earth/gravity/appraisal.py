@@ -1,5 +1,8 @@
 """The errors and resolution of an interface that was found through a wavenumber filter."""
 
+# The attributes of `Appraisal` are filled by cached properties, which mypy takes for read-only.
+# mypy: disable-error-code="override"
+
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +13,12 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.earth.gravity.interface import Grid
 
-__all__ = ["FilterAppraisal"]
+__all__ = ["FourierAppraisal"]
 
 _LARGEST_MATRIX = 5000
 
 
-class FilterAppraisal(Appraisal):
+class FourierAppraisal(Appraisal):
     """The appraisal of an estimate that scales each cosine wave of the data by a `gain`."""
 
     def __init__(self, kept: Grid, gain: Grid) -> None:
@@ -43,8 +46,8 @@ class FilterAppraisal(Appraisal):
         return weights.ravel()
 
     @cached_property
-    def inverse(self) -> Matrix:
-        return self._matrix(self._gain)
+    def covariance(self) -> Matrix:
+        return self._matrix(self._gain**2)
 
     @cached_property
     def variance(self) -> Vector:

@@ -11,7 +11,7 @@ from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_array, as_count, as_number, as_positive, as_vector
 from invlib.core.noise import Noise
 from invlib.core.solution import Solution
-from invlib.earth.gravity.appraisal import FilterAppraisal
+from invlib.earth.gravity.appraisal import FourierAppraisal
 from invlib.earth.gravity.interface import Grid, as_grid, slab
 from invlib.earth.gravity.series import magnitude, sum_series
 
@@ -171,7 +171,7 @@ def oldenburg(
         history=np.array(changes[1:]),
         evaluations=len(changes),
         _noise=noise,
-        _appraisal=FilterAppraisal(kept, gain * noise.root[0] / per_metre),
+        _appraisal=FourierAppraisal(kept, gain * noise.root[0] / per_metre),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
+from invlib.core.appraisal import DenseAppraisal
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_filled, as_number, as_positive, require
@@ -75,6 +76,7 @@ class Image(Solution):
         with the same `length` and different references, at this image's damping. Below the
         electrodes a cell is given at least the index of the one above it.
         """
+        assert isinstance(self._appraisal, DenseAppraisal)
         G, assumed = self._appraisal.kernel, _smallness(self.grid, length) ** 2
         D = self.grid.roughening(self.vertical)
         assert self.damping is not None

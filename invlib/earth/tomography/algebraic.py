@@ -2,14 +2,13 @@
 
 import warnings
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from invlib.core.appraisal import Appraisal, ErrorKind
+from invlib.core.appraisal import DenseAppraisal, ErrorKind, ProbedAppraisal
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_filled, as_number, as_vector
@@ -165,59 +164,29 @@ def _iterate(
         history=np.array(history),
         evaluations=len(history),
         _noise=noise,
-        _appraisal=_SweepAppraisal(G, noise, sweep, done),
+        _appraisal=_appraisal(G, noise, sweep, done),
     )
 
 
-class _SweepAppraisal(Appraisal):
+def _appraisal(G: sparse.csr_array, noise: Noise, sweep: Sweep, sweeps: int) -> ProbedAppraisal:
     """A fixed number of sweeps is linear in the data, so sweeping unit data gives its inverse.
 
     Where that would take too long, the diagonals come from a few random data vectors.
     """
+    (N, M), kind = G.shape, ErrorKind.NOISE_ONLY
+    kernel = sparse.diags_array(1 / noise.sigma) @ G
 
-    def __init__(self, G: sparse.csr_array, noise: Noise, sweep: Sweep, sweeps: int) -> None:
-        self.kind, self._G, self._noise = ErrorKind.NOISE_ONLY, G, noise
-        self._sweep, self._sweeps = sweep, sweeps
-        N, M = G.shape
-        self.estimated = N * max(G.nnz * sweeps, 100 * M) > _EXACT_WORK
-
-    def _invert(self, d: Matrix) -> Matrix:
-        m = np.zeros((self._G.shape[1], d.shape[1]))
-        for _ in range(self._sweeps):
-            m = self._sweep(m, d)
+    def solve(whitened: Matrix) -> Matrix:
+        m, d = np.zeros((M, whitened.shape[1])), noise.colour(whitened)
+        for _ in range(sweeps):
+            m = sweep(m, d)
         return m
 
-    @cached_property
-    def kernel(self) -> Matrix:  # type: ignore[override]
-        return self._noise.whiten(dense("G", self._G))
+    def exact() -> DenseAppraisal:
+        return DenseAppraisal(dense("G", kernel), lambda: solve(np.eye(N)), kind)
 
-    @cached_property
-    def inverse(self) -> Matrix:
-        return self._invert(self._noise.colour(np.eye(len(self.kernel))))
-
-    @cached_property
-    def _probed(self) -> tuple[Vector, Vector, Vector]:
-        """Estimates of the variance, and of the diagonals of the model and data resolution."""
-        rng = np.random.default_rng(0)
-        in_data, in_model = (rng.choice([-1.0, 1.0], (n, _PROBES)) for n in self._G.shape)
-        response = self._invert(self._noise.colour(in_data))
-        return (
-            np.mean(response**2, axis=1),
-            np.mean(in_model * self._invert(self._G @ in_model), axis=1),
-            np.mean(in_data * self._noise.whiten(self._G @ response), axis=1),
-        )
-
-    @cached_property
-    def variance(self) -> Vector:
-        return self._probed[0] if self.estimated else super().variance
-
-    @cached_property
-    def resolution_diagonal(self) -> Vector:
-        return self._probed[1] if self.estimated else super().resolution_diagonal
-
-    @cached_property
-    def hat_diagonal(self) -> Vector:
-        return self._probed[2] if self.estimated else super().hat_diagonal
+    large = N * max(G.nnz * sweeps, 100 * M) > _EXACT_WORK
+    return ProbedAppraisal(kernel, solve, exact, kind, probes=_PROBES * large, costly=large)
 
 
 def _as_rays(G: Any) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""A roughening, factorised once for all the linearised problems of an iteration."""
+"""A roughening, factorised once for all the kernels that it will meet."""
 
 from typing import Any
 
@@ -7,28 +7,33 @@ from scipy import sparse
 from scipy.linalg import qr
 from scipy.sparse.linalg import LinearOperator, splu
 
-from invlib.core.arrays import EPSILON, Matrix, Vector
+from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_matrix
-from invlib.linear.spectrum import Spectrum
-
-__all__ = ["Roughening"]
+from invlib.linear.graded import complement, nonzero_svd
 
 #: With more parameters than this, a sparse roughening is never made dense.
 DENSE = 300
+#: Added to D'D, as a share of its largest entry, so that it can be factorised despite rounding.
+SHIFT = 1e-13
+#: A pattern is smooth if its roughness is below this share of a column's: about √EPSILON, since
+#: D'D holds its square.
+SMOOTH = 1e-8
 
 
 class Roughening:
-    """A matrix D, the patterns that it does not see (`smooth`), and the means to invert it."""
+    """A matrix D, the patterns that it does not see (`smooth`), and the means to invert it.
+
+    For a dense D, the columns of `root` are the other patterns, scaled to unit roughness.
+    """
 
     def __init__(self, D: Any) -> None:
         self.D = D
         M = D.shape[1]
-        self._root: Matrix | None = None
+        self.root: Matrix | None = None
         if not sparse.issparse(D):
-            _, s, Vt = np.linalg.svd(D, full_matrices=len(D) < M)
-            rank = int(np.sum(s > s.max(initial=0.0) * max(D.shape) * EPSILON))
-            self._root, self.smooth = Vt[:rank].T / s[:rank], Vt[rank:].T
+            _, s, V = nonzero_svd(D)
+            self.root, self.smooth = V / s, complement(V)
             return
         normal = sparse.csc_array(D.T @ D)
         size = normal.diagonal().max() or 1.0
@@ -61,32 +66,7 @@ class Roughening:
 
     def solve_normal(self, b: Matrix) -> Matrix:
         """A solution of D'D x = b, where b has no part along the smooth patterns."""
-        return self._factors.solve(b) if self._root is None else self._root @ (self._root.T @ b)
-
-    def spectrum(self, A: Matrix) -> Spectrum:
-        """The generalised SVD of a kernel and D. Patterns that neither sees are left out."""
-        size = np.linalg.norm(A)
-        Q, s, Vt = np.linalg.svd(A @ self.smooth, full_matrices=False)
-        seen = s > 1e-9 * size
-        Q, smooth = Q[:, seen], self.smooth @ Vt[seen].T / s[seen]
-        shared = Q.T @ A
-        rest = A - Q @ shared
-        if self._root is not None:
-            U, s, Vt = np.linalg.svd(rest @ self._root, full_matrices=False)
-            keep = s > max(
-                1e-9 * s.max(initial=0.0), 1e-13 * size * np.abs(self._root).max(initial=0.0)
-            )
-            U, s = U[:, keep], s[keep]
-            rough = self._root @ Vt[keep].T / s
-        else:
-            # In data space, the cost grows only in proportion to the number of parameters.
-            spread = self.solve_normal(rest.T)
-            squares, U = np.linalg.eigh(rest @ spread)
-            keep = np.flatnonzero(squares > 1e-13 * max(squares[-1], 0.0))[::-1]
-            U, s = U[:, keep], np.sqrt(squares[keep])
-            rough = spread @ (U / s**2)
-        X = np.hstack([smooth, rough - smooth @ (shared @ rough)])
-        return Spectrum(np.hstack([Q, U]), np.concatenate([np.full(Q.shape[1], np.inf), s]), X)
+        return self._factors.solve(b) if self.root is None else self.root @ (self.root.T @ b)
 
 
 def _factorise(symmetric: Any) -> Any:
@@ -97,14 +77,14 @@ def _factorise(symmetric: Any) -> Any:
 def _null_space(D: Any, normal: Any, size: float) -> Vector:
     """An orthonormal basis of what a sparse D takes to zero, by inverse iteration."""
     M = D.shape[1]
-    factors = _factorise(normal + 1e-13 * size * sparse.eye_array(M))
+    factors = _factorise(normal + SHIFT * size * sparse.eye_array(M))
     width = 8
     while True:
         Z = np.random.default_rng(0).standard_normal((M, min(width, M)))
         for _ in range(4):
             Z = np.linalg.qr(factors.solve(Z))[0]
         _, s, Vt = np.linalg.svd(np.linalg.qr(D @ Z, mode="r"))
-        rank = int(np.sum(s > 1e-8 * size**0.5))
+        rank = int(np.sum(s > SMOOTH * size**0.5))
         if rank > 0 or width >= M:
             return Z @ Vt[rank:].T
         width *= 4

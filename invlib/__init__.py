@@ -47,12 +47,12 @@ from invlib.nonlinear.marquardt import marquardt
 from invlib.nonlinear.newton import gauss_newton, newton, quasi_newton
 from invlib.nonlinear.occam import occam
 from invlib.nonlinear.sensitivity import check_jacobian, implicit_jacobian, numerical_jacobian
+from invlib.search._run import SearchHistory
 from invlib.search.annealing import cooling_schedule, simulated_annealing
 from invlib.search.blind import grid_search, random_search
 from invlib.search.genetic import genetic_algorithm
 from invlib.search.kohonen import SelfOrganisingMap, self_organising_map
 from invlib.search.network import Network, backpropagate, train_network
-from invlib.search.run import SearchHistory
 from invlib.search.tabu import tabu_search
 
 __version__ = "1.0.0"

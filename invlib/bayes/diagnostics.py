@@ -12,9 +12,7 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array
 
-__all__ = ["effective_sample_size", "r_hat"]
-
-FEWEST_DRAWS = 4
+FEWEST_DRAWS = 4  # each half of a chain needs two, to have a variance
 
 
 def r_hat(chains: ArrayLike) -> Vector:

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from invlib.bayes._mixture import Mixture
 from invlib.bayes.gaussian import gaussian_posterior, log_noise_constant
-from invlib.bayes.mixture import Mixture
 from invlib.bayes.priors import (
     has_proper_prior,
-    log_gaussian_constant,
     log_prior,
     log_prior_constant,
     prior_draws,
@@ -28,9 +27,9 @@ from invlib.core.workspace import Workspace
 from invlib.linear.operators import Operator
 from invlib.nonlinear.marquardt import marquardt
 
-__all__ = ["Evidence", "exact_evidence", "laplace_evidence", "monte_carlo_evidence"]
-
 LEAST_DRAWS = 30  # a Monte Carlo mean that rests on fewer has an unreliable error too
+MOST_SPILL = 0.05  # a Gaussian with more than this beyond the bounds overstates the evidence
+BROAD_SHARE = 0.1  # of one broad bell curve in an imitation, so that no weight can be huge
 BATCH = 2000  # models evaluated in one call
 
 
@@ -69,6 +68,29 @@ class Evidence:
         )
 
 
+def laplace_formula(log_L: float, log_p: float, log_det_C_post: float, M: int) -> float:
+    """The log evidence of a Gaussian peak, from the likelihood L and the prior p at its top.
+
+    ln Z = ln L + ln p + M ln(2 pi) / 2 + ln det C_post / 2
+    """
+    log_volume = M / 2 * np.log(2 * np.pi) + log_det_C_post / 2
+    return float(log_L + log_p + log_volume)
+
+
+def importance_mean(log_Lp: Vector, log_q: Vector) -> tuple[float, float, float]:
+    """The evidence from n models drawn from a density q, given ln(L p) and ln q at each.
+
+        Z = mean of w,   w = L p / q
+
+    Returns ln Z, its standard error, and how many of the draws carry the mean.
+    """
+    log_w = log_Lp - log_q
+    w = np.exp(log_w - log_w.max())  # scaled, or every one might underflow
+    log_Z = log_w.max() + np.log(w.mean())
+    error = w.std(ddof=1) / w.mean() / np.sqrt(w.size)
+    return float(log_Z), float(error), float(w.sum() ** 2 / np.sum(w**2))
+
+
 def exact_evidence(
     G: Operator,
     d: ArrayLike,
@@ -78,7 +100,14 @@ def exact_evidence(
     sigma: ArrayLike | None = None,
     cov: ArrayLike | None = None,
 ) -> Evidence:
-    """The evidence of a linear Gaussian problem. The arguments are those of `gaussian_posterior`.
+    """The evidence of a linear Gaussian problem.
+
+    :func:`~invlib.gaussian_posterior` describes the arguments, and does the work.
+
+    Returns
+    -------
+    Evidence
+        With an `error` of zero.
 
     Examples
     --------
@@ -103,6 +132,11 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
         It needs `sigma` or `cov`, and a Gaussian prior or finite bounds.
     start
         The model from which `marquardt` climbs to the peak.
+
+    Returns
+    -------
+    Evidence
+        Its `error` is None, since the method cannot tell how wrong it is.
 
     Raises
     ------
@@ -131,7 +165,7 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
         )
     std = np.linalg.norm(V / s, axis=1) / lengths
     outside = special.ndtr((space.lower - x) / std) + special.ndtr((x - space.upper) / std)
-    if outside.max() > 0.05:
+    if outside.max() > MOST_SPILL:
         warnings.warn(
             f"{outside.max():.0%} of the Gaussian that fits the peak lies beyond the bounds of "
             f"{space.name(int(outside.argmax()))}, so Laplace's method is not to be trusted here. "
@@ -140,9 +174,9 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
             stacklevel=2,
         )
     best = log_noise_constant(problem.noise) - peak.chi2 / 2
-    log_volume = -log_gaussian_constant(1 / s) - np.log(lengths).sum()
-    log_occam_factor = log_prior(space, x) + log_prior_constant(space) + log_volume
-    return Evidence(float(best + log_occam_factor), best, None, "Laplace")
+    log_p = float(log_prior(space, x)) + log_prior_constant(space)
+    log_det_C_post = -2 * (np.log(s).sum() + np.log(lengths).sum())
+    return Evidence(laplace_formula(best, log_p, log_det_C_post, space.size), best, None, "Laplace")
 
 
 def monte_carlo_evidence(
@@ -169,6 +203,11 @@ def monte_carlo_evidence(
         A seed or a generator.
     progress
         Whether to show a progress bar. By default only a long run shows one.
+
+    Returns
+    -------
+    Evidence
+        Its `error` is the standard error of the mean over the draws.
 
     Warns
     -----
@@ -197,9 +236,7 @@ def monte_carlo_evidence(
     if not np.isfinite(log_joint).any():
         raise InversionError(f"forward fails at all {draws} models drawn. Narrow the bounds.")
 
-    log_weights = log_joint - log_source
-    weights = np.exp(log_weights - log_weights.max())
-    carrying = weights.sum() ** 2 / np.sum(weights**2)
+    log_Z, error, carrying = importance_mean(log_joint, log_source)
     if samples is not None and not samples.converged:
         warnings.warn(
             "The samples have not converged, so they may miss part of the posterior, and the "
@@ -216,12 +253,8 @@ def monte_carlo_evidence(
             stacklevel=2,
         )
     top = int(np.argmax(log_joint))
-    return Evidence(
-        float(log_weights.max() + np.log(weights.mean())),
-        float(log_joint[top] - log_prior(space, x[top]) - log_prior_constant(space)),
-        float(weights.std(ddof=1) / weights.mean() / np.sqrt(draws)),
-        "Monte Carlo" if samples is None else "importance sampling",
-    )
+    best = float(log_joint[top] - log_prior(space, x[top]) - log_prior_constant(space))
+    return Evidence(log_Z, best, error, "Monte Carlo" if samples is None else "importance sampling")
 
 
 def normalisable(space: Workspace) -> Workspace:
@@ -246,4 +279,4 @@ def _imitation(space: Workspace, samples: Samples, rng: np.random.Generator) -> 
         raise InputError("The samples never vary in some parameter, or are not of this problem.")
     broad = Mixture(np.ones(1), x.mean(axis=0)[None], np.diag(x.std(axis=0))[None])
     whole = broad.refitted(x, len(x), rng, parts=1)
-    return whole.refitted(x, samples.ess.mean(), rng).blended(whole, 0.1)
+    return whole.refitted(x, samples.ess.mean(), rng).blended(whole, BROAD_SHARE)

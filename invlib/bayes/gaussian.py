@@ -9,7 +9,7 @@ from scipy.linalg import qr, solve_triangular
 
 from invlib.bayes.priors import log_gaussian_constant
 from invlib.core.appraisal import DenseAppraisal, ErrorKind
-from invlib.core.arrays import EPSILON, Matrix, Seed
+from invlib.core.arrays import EPSILON, Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import (
     as_array,
@@ -24,7 +24,40 @@ from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 from invlib.linear.operators import Operator, as_operator, dense
 
-__all__ = ["draw_posterior", "gaussian_posterior"]
+
+def model_space_form(G: Matrix, L: Matrix, e0: Vector) -> tuple[Matrix, Matrix, float]:
+    """The posterior for whitened data (C_d = I) and the prior covariance C_m = L L'.
+
+        C_post = (G'G + C_m⁻¹)⁻¹ = L (A'A + I)⁻¹ L',   A = G L
+        m_hat = m_ref + C_post G' e0
+
+    Returns the generalised inverse C_post G', a root of C_post, and the log evidence.
+    """
+    N, M = G.shape
+    Q, R, order = _stacked_qr(G @ L)  # A over I is Q R, so R'R = A'A + I
+    root = solve_triangular(R, L.T[order], trans="T").T  # L R⁻¹, so C_post = root root'
+    inverse = root @ Q[:N].T
+    u = np.append(e0, np.zeros(M)) - Q @ (Q[:N].T @ e0)  # u'u is the least Phi
+    log_Z = -u @ u / 2 - np.log(np.abs(np.diag(R))).sum() - N / 2 * np.log(2 * np.pi)
+    return inverse, root, log_Z
+
+
+def data_space_form(G: Matrix, L: Matrix, e0: Vector) -> tuple[Matrix, Matrix, float]:
+    """The posterior and its evidence, for whitened data (C_d = I) and the prior C_m = L L'.
+
+        C_e = G C_m G' + I,   m_hat = m_ref + C_m G' C_e⁻¹ e0
+        ln Z = -e0' C_e⁻¹ e0 / 2 - ln det C_e / 2 - N ln(2 pi) / 2
+
+    Returns the generalised inverse C_m G' C_e⁻¹, a root of C_post, and ln Z.
+    """
+    N, M = G.shape
+    Q, R, order = _stacked_qr((G @ L).T)  # R'R = C_e
+    u = solve_triangular(R, e0[order], trans="T")  # u'u = e0' C_e⁻¹ e0
+    log_Z = -u @ u / 2 - np.log(np.abs(np.diag(R))).sum() - N / 2 * np.log(2 * np.pi)
+    inverse = L @ Q[:M] @ Q[M:].T
+    # C_post as unresolved prior plus noise: subtracting from a wide prior would drown it.
+    root = np.hstack([L - L @ Q[:M] @ Q[:M].T, inverse])
+    return inverse, root, log_Z
 
 
 def gaussian_posterior(
@@ -83,25 +116,13 @@ def gaussian_posterior(
     L = _semidefinite_root("prior_cov", prior_cov, M)
     if form is None:
         form = "model" if M <= N else "data"
-    as_choice("form", form, ("model", "data"))
+    by_model = as_choice("form", form, ("model", "data")) == "model"
 
-    # With m = prior_mean + L z and whitened data, both the prior and the noise are unit Gaussians.
-    kernel = noise.whiten(G)
-    A, surprise = kernel @ L, noise.whiten(d - G @ prior_mean)
-    if form == "model":
-        Q, R, order = _stacked_qr(A)  # R'R = A'A + I
-        root = solve_triangular(R, L.T[order], trans="T").T
-        inverse = root @ Q[:N].T
-        left = np.append(surprise, np.zeros(M)) - Q @ (Q[:N].T @ surprise)
-    else:
-        Q, R, order = _stacked_qr(A.T)  # R'R = A A' + I
-        inverse = L @ Q[:M] @ Q[M:].T
-        # Adding the bias to the noise, where the textbook subtracts from the prior, keeps the
-        # small variances that a wide prior would drown.
-        root = np.hstack([L - L @ Q[:M] @ Q[:M].T, inverse])
-        left = solve_triangular(R, surprise[order], trans="T")
-    model = prior_mean + inverse @ surprise
-    log_evidence = log_noise_constant(noise) - np.log(np.abs(np.diag(R))).sum() - left @ left / 2
+    kernel, e0 = noise.whiten(G), noise.whiten(d - G @ prior_mean)
+    inverse, root, log_Z = (model_space_form if by_model else data_space_form)(kernel, L, e0)
+    model = prior_mean + inverse @ e0
+    # Whitening changed the data's units, and with them their density.
+    log_evidence = log_Z + log_noise_constant(noise) - log_gaussian_constant(np.ones(N))
     predicted = G @ model
     return Solution(
         model=model,
@@ -120,6 +141,11 @@ def draw_posterior(solution: Solution, count: int, *, rng: Seed = None) -> Matri
 
     That is the posterior after `gaussian_posterior`, and its linearisation in physical units after
     a nonlinear fit. For the true posterior of a nonlinear problem use `metropolis`.
+
+    Returns
+    -------
+    numpy.ndarray
+        `count` × M, in physical units.
 
     Examples
     --------

@@ -1,20 +1,47 @@
 """The Gibbs sampler, for any forward model."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.bayes.modes import linearised_root
+from invlib.bayes._modes import linearised_root
+from invlib.bayes._walkers import Walkers
 from invlib.bayes.samples import Samples, judged
-from invlib.bayes.walkers import Walkers, draw_index
-from invlib.core.arrays import Seed, Vector
+from invlib.core.arrays import Matrix, Seed
 from invlib.core.inputs import as_count
 from invlib.core.problem import Problem
 from invlib.core.progress import progress_bar
 
-__all__ = ["gibbs"]
-
 WINDOW = 14  # the usual length of a line of points, in standard deviations along it
 WIDE_EVERY = 5  # every so many sweeps, the lines are as long as the bounds allow
+JITTER = 0.6, 1.4  # a random factor on the spacing frees the draws from any grid
+ADAPTING = 0.2, 3  # limits on the factor that one sweep, a noisy witness, may ask of a length
+
+
+def gibbs_sweep(
+    log_p: Callable[[Matrix], Matrix],
+    m: Matrix,
+    values: Callable[[Matrix, int], Matrix],
+    rng: np.random.Generator,
+) -> tuple[Matrix, list[tuple[Matrix, Matrix]]]:
+    """Draw each parameter in turn from its conditional, with the others held. Each row is a chain.
+
+        P_i = p(m with m_j = v_i) / sum over k of p(m with m_j = v_k),   v = values(m, j)
+
+    Returns the new models, and for each parameter its values v with their log p.
+    """
+    conditionals = []
+    for j in range(m.shape[1]):
+        v = values(m, j)
+        lines = np.repeat(m[:, None], v.shape[-1], axis=1)  # chains × values × M
+        lines[:, :, j] = v
+        log_P = log_p(lines)
+        # The largest of log P_i plus Gumbel noise is the i-th with the probability P_i.
+        i = np.argmax(log_P + rng.gumbel(size=log_P.shape), axis=1)
+        m = lines[np.arange(len(m)), i]
+        conditionals.append((v, log_P))
+    return m, conditionals
 
 
 def gibbs(
@@ -55,6 +82,11 @@ def gibbs(
     progress
         Whether to show a progress bar. By default only a long run shows one.
 
+    Returns
+    -------
+    Samples
+        The draws after the warm-up, in physical units, with their diagnostics.
+
     Warns
     -----
     InversionWarning
@@ -70,32 +102,32 @@ def gibbs(
     steps, warmup = as_count("steps", steps), as_count("warmup", warmup, 0)
     points = as_count("points", points, 4)
     walkers = Walkers(problem, start, chains, np.random.default_rng(rng))
-    space = walkers.space
+    space, rng, x, count = walkers.space, walkers.rng, walkers.x, walkers.count
     width = space.upper - space.lower
-    track = np.empty((warmup + steps, *walkers.x.shape))
+
+    def log_p(lines: Matrix) -> Matrix:
+        return space.log_posterior(lines.reshape(count * points, -1)).reshape(count, points)
+
+    def line(m: Matrix, j: int) -> Matrix:
+        length = 2 * width[j] if wide[j] else lengths[j]
+        spacing = length / points * rng.uniform(*JITTER, (count, 1))
+        return m[:, [j]] + spacing * (np.arange(points) - rng.integers(points, size=(count, 1)))
+
+    track = np.empty((warmup + steps, *x.shape))
     with np.errstate(all="ignore"):
         lengths = WINDOW * np.diag(linearised_root(space, space.start))
         for k in progress_bar(range(len(track)), "Sampling", progress):
-            for j in range(space.size):
-                wide = k % WIDE_EVERY == WIDE_EVERY - 1 and np.isfinite(width[j])
-                spread = _redraw(walkers, j, 2 * width[j] if wide else lengths[j], points)
-                if k < warmup and not wide:
-                    lengths[j] *= np.clip(WINDOW * np.median(spread) / lengths[j], 0.2, 3) ** 0.5
-            track[k] = walkers.x
+            wide = np.isfinite(width) & (k % WIDE_EVERY == WIDE_EVERY - 1)
+            x, conditionals = gibbs_sweep(log_p, x, line, rng)
+            track[k] = x
+            if k < warmup:
+                wanted = WINDOW * np.array([_spread(*pair) for pair in conditionals])
+                lengths *= np.where(wide, 1, np.sqrt(np.clip(wanted / lengths, *ADAPTING)))
     return judged(walkers.samples(track[warmup:], "Gibbs sampler"))
 
 
-def _redraw(walkers: Walkers, j: int, length: float, points: int) -> Vector:
-    """Draw parameter j of each chain afresh. Returns the posterior's spread along each line."""
-    rng, count = walkers.rng, walkers.count
-    spacing = length / points * rng.uniform(0.6, 1.4, (count, 1))
-    offsets = spacing * (np.arange(points) - rng.integers(points, size=(count, 1)))
-    lines = np.repeat(walkers.x[:, None], points, axis=1)
-    lines[:, :, j] += offsets
-    log_density = walkers.space.log_posterior(lines.reshape(count * points, -1)).reshape(count, -1)
-    chosen = np.arange(count), draw_index(log_density, rng)
-    walkers.x, walkers.log_density = lines[chosen], log_density[chosen]
-
-    weights = np.exp(log_density - log_density.max(axis=1, keepdims=True))
-    centred = offsets - np.average(offsets, 1, weights)[:, None]
-    return np.sqrt(np.average(centred**2, 1, weights))
+def _spread(v: Matrix, log_P: Matrix) -> float:
+    """The standard deviation of a conditional, as the median over the chains."""
+    P = np.exp(log_P - log_P.max(axis=1, keepdims=True))
+    centred = v - np.average(v, 1, P)[:, None]
+    return float(np.median(np.sqrt(np.average(centred**2, 1, P))))

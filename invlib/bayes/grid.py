@@ -16,9 +16,9 @@ from invlib.core.inputs import as_array, as_count, as_vector, require
 from invlib.core.problem import Problem
 from invlib.core.workspace import Workspace
 
-__all__ = ["GridDensity", "conjunction", "grid_posterior"]
-
-MOST_POINTS = 20_000_000
+MOST_POINTS = 20_000_000  # 160 MB for each number that is kept at every node
+MOST_CHANGE = 0.2  # of the integral, on leaving out every other node; more means a missed peak
+MOST_AT_EDGE = 0.02  # of a marginal's peak: a Gaussian cut off there loses 0.3 % of its mass
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +82,11 @@ def conjunction(
         The density that stands for no information: constant for a position, ``1 / x`` for a
         positive quantity such as a resistivity.
 
+    Returns
+    -------
+    GridDensity
+        The product at the nodes, normalised.
+
     Examples
     --------
     >>> x = np.linspace(-10, 10, 201)
@@ -132,6 +137,11 @@ def grid_posterior(
     progress
         Whether to show a progress bar. By default only a long run shows one.
 
+    Returns
+    -------
+    GridDensity
+        The normalised posterior at the nodes, with a `log_evidence` if the prior is proper.
+
     Warns
     -----
     InversionWarning
@@ -179,13 +189,13 @@ def _fault(space: Workspace, posterior: GridDensity, corners: NDArray[np.float64
     for j, axis in enumerate(posterior.axes):
         alternate = np.unique(np.r_[0 : len(axis) : 2, len(axis) - 1])
         coarse = [*posterior.axes[:j], axis[alternate], *posterior.axes[j + 1 :]]
-        if abs(_integral(posterior.density.take(alternate, j), coarse) - 1) > 0.2:
+        if abs(_integral(posterior.density.take(alternate, j), coarse) - 1) > MOST_CHANGE:
             return (
                 f"The grid is too coarse along {space.name(j)}: leaving out every other node "
                 "changes the integral by over a fifth. Use more nodes or a narrower range."
             )
         marginal = posterior.marginal(j) * (axis if space.log[j] else 1)
-        if np.any((marginal[[0, -1]] > 0.02 * marginal.max()) & ~at_bound[:, j]):
+        if np.any((marginal[[0, -1]] > MOST_AT_EDGE * marginal.max()) & ~at_bound[:, j]):
             return f"The grid cuts off part of the posterior of {space.name(j)}. Widen its axis."
     return None
 

@@ -1,23 +1,22 @@
 """The Metropolis-Hastings sampler, and the warm-up that tunes its proposals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from invlib.bayes.mixture import Mixture
-from invlib.bayes.modes import find_modes, linearised_root
+from invlib.bayes._mixture import Mixture
+from invlib.bayes._modes import find_modes, linearised_root
+from invlib.bayes._walkers import Walkers
 from invlib.bayes.priors import log_prior, prior_draws
 from invlib.bayes.samples import Samples, judged
-from invlib.bayes.walkers import Walkers
-from invlib.core.arrays import Seed
+from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_choice, as_count, as_filled, require
 from invlib.core.problem import Problem
 from invlib.core.progress import progress_bar
-
-__all__ = ["metropolis"]
 
 METHODS = {
     "mixed": "Metropolis-Hastings",
@@ -25,9 +24,40 @@ METHODS = {
     "prior": "Metropolis with the prior as proposal",
 }
 BLOCK = 500  # steps whose random numbers are drawn at once
-STAGES = np.array(
-    [0.05, 0.15, 0.3, 0.55, 0.9, 1]
-)  # the shares of the warm-up at which shapes are fitted
+STAGES = np.array([0.05, 0.15, 0.3, 0.55, 0.9, 1])  # ends of the warm-up's ever longer stages
+LEAST_WARMUP = 300  # steps of each chain, so that the first stage can tune the scale
+WARMUP_EACH = 1200  # steps for each parameter (five at least), shared among the chains
+BEST_SCALE = 2.4  # on a Gaussian the best step is this over root M, in standard deviations
+BEST_RATE = 0.23, 0.2  # and the first plus the second over M is about the share accepted
+GOOD_LEAPS = 0.3  # a shape whose leaps are accepted this often needs many draws to be bettered
+FUTILE_LEAPS, RARE_PERIOD = 0.01, 20  # leaps accepted less often are tried only every so many steps
+FIRST_SHARE = 0.1  # the first guess keeps on offer each mode that the chains happened to leave
+
+
+def accepted(log_ratio: Vector, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """True with the probability ``min(1, ratio)``, for each ratio."""
+    log_u = -rng.standard_exponential(np.shape(log_ratio))  # the log of a uniform number
+    return log_u < log_ratio
+
+
+def metropolis_step(
+    log_p: Callable[[Matrix], Vector],
+    a: Matrix,
+    log_p_a: Vector,
+    b: Matrix,
+    rng: np.random.Generator,
+    log_q_ratio: Vector | float = 0.0,
+) -> tuple[Matrix, Vector, NDArray[np.bool_]]:
+    """Move each chain from its model a to the proposed b, or stay. Each row is a chain.
+
+        alpha = min(1, p(b) q(b → a) / (p(a) q(a → b)))
+
+    `log_q_ratio` is the log of q(b → a) / q(a → b), which is 0 for a symmetric proposal.
+    Returns the new models, their log p, and which chains moved.
+    """
+    log_p_b = log_p(b)
+    moved = accepted(log_p_b - log_p_a + log_q_ratio, rng)
+    return np.where(moved[..., None], b, a), np.where(moved, log_p_b, log_p_a), moved
 
 
 def metropolis(
@@ -75,6 +105,11 @@ def metropolis(
     progress
         Whether to show a progress bar. By default only a long run shows one.
 
+    Returns
+    -------
+    Samples
+        The draws after the warm-up, in physical units, with their diagnostics.
+
     Warns
     -----
     InversionWarning
@@ -93,7 +128,7 @@ def metropolis(
     if as_choice("proposal", proposal, METHODS) != "walk" and step is not None:
         raise InputError(f"step sets a random walk, but proposal is {proposal!r}. Leave one out.")
     walkers = Walkers(problem, start, chains, np.random.default_rng(rng))
-    usual = max(300, 1200 * max(walkers.space.size, 5) // walkers.count)
+    usual = max(LEAST_WARMUP, WARMUP_EACH * max(walkers.space.size, 5) // walkers.count)
     warmup = usual if warmup is None else as_count("warmup", warmup, 0)
 
     with (
@@ -111,7 +146,7 @@ def metropolis(
 
 
 @dataclass
-class Proposal:
+class _Proposal:
     """Steps of the mixture's shapes times `scale`, and every `period` steps a leap (0: never)."""
 
     mixture: Mixture
@@ -120,13 +155,15 @@ class Proposal:
 
 
 def _run(
-    walkers: Walkers, proposal: Proposal, steps: int, bar: Any, *, tune: bool = False
+    walkers: Walkers, proposal: _Proposal, steps: int, bar: Any, *, tune: bool = False
 ) -> tuple[NDArray[np.float64], int, int]:
     """The chains' track, and how many walks and leaps were accepted.
 
-    With `tune`, the scale of the steps is steered until a suitable share is accepted.
+    With `tune`, the scale of the steps is steered until a suitable share is accepted, by
+    corrections that fade so that it settles.
     """
     (count, M), mixture, rng = walkers.x.shape, proposal.mixture, walkers.rng
+    log_p, x, log_p_x = walkers.space.log_posterior, walkers.x, walkers.log_density
     track, walked, leapt = np.empty((steps, count, M)), 0, 0
     for k in range(steps):
         if k % BLOCK == 0:
@@ -139,19 +176,23 @@ def _run(
                 leaps = zip(far.reshape(-1, count, M), heights, strict=True)
         if proposal.period and k % proposal.period == 0:
             target, height = next(leaps)
-            leapt += walkers.offer(target, mixture.log_density(walkers.x) - height).sum()
+            log_q_ratio = mixture.log_density(x) - height
+            x, log_p_x, moved = metropolis_step(log_p, x, log_p_x, target, rng, log_q_ratio)
+            leapt += moved.sum()
         else:
-            moves = walkers.offer(walkers.x + proposal.scale * next(strides)).sum()
-            walked += moves
+            target = x + proposal.scale * next(strides)
+            x, log_p_x, moved = metropolis_step(log_p, x, log_p_x, target, rng)
+            walked += moved.sum()
             if tune:
-                wanted = 0.23 + 0.2 / M
-                proposal.scale *= np.exp((moves / count - wanted) / np.sqrt(1 + k / 10))
-        track[k] = walkers.x
+                wanted = BEST_RATE[0] + BEST_RATE[1] / M
+                proposal.scale *= np.exp((moved.mean() - wanted) / np.sqrt(1 + k / 10))
+        track[k] = x
         bar.update()
+    walkers.x, walkers.log_density = x, log_p_x
     return track, walked, leapt
 
 
-def _warm_up(walkers: Walkers, steps: int, leaping: bool, bar: Any) -> Proposal:
+def _warm_up(walkers: Walkers, steps: int, leaping: bool, bar: Any) -> _Proposal:
     """Run in stages of growing length, and after each refit the proposal to what was seen."""
     space, rng, count = walkers.space, walkers.rng, walkers.count
     if leaping:
@@ -160,7 +201,7 @@ def _warm_up(walkers: Walkers, steps: int, leaping: bool, bar: Any) -> Proposal:
     else:
         roots = np.array([linearised_root(space, x) for x in walkers.starts])
         first = Mixture(np.full(len(roots), 1 / len(roots)), walkers.starts, roots)
-    proposal = Proposal(first, 2.4 / np.sqrt(space.size), 2 * leaping)
+    proposal = _Proposal(first, BEST_SCALE / np.sqrt(space.size), 2 * leaping)
     lengths = np.diff(np.round(STAGES * steps).astype(int), prepend=0)
     earlier, worth = np.empty((0, space.size)), 0.0
     for stage, length in enumerate(lengths[lengths > 0]):
@@ -169,27 +210,27 @@ def _warm_up(walkers: Walkers, steps: int, leaping: bool, bar: Any) -> Proposal:
         draws = np.vstack([earlier, track.reshape(-1, space.size)])
         earlier, worth = draws[len(earlier) :], worth / 2 + leapt + walked / space.size
         # With many parameters, a good first guess beats a shape fitted to few draws.
-        if stage < len(STAGES) - 1 and (leap_rate < 0.3 or worth > 10 * space.size**2):
+        if stage < len(STAGES) - 1 and (leap_rate < GOOD_LEAPS or worth > 10 * space.size**2):
             fitted = proposal.mixture.refitted(draws, worth, rng)
-            # A share of the first guess keeps on offer each mode that the chains happened to leave.
-            proposal.mixture = fitted.widened().blended(first, 0.1) if leaping else fitted
-    if leaping and steps and leap_rate < 0.01:
-        proposal.period = 20
+            proposal.mixture = fitted.widened().blended(first, FIRST_SHARE) if leaping else fitted
+    if leaping and steps and leap_rate < FUTILE_LEAPS:
+        proposal.period = RARE_PERIOD
     return proposal
 
 
-def _fixed_walk(walkers: Walkers, step: ArrayLike) -> Proposal:
+def _fixed_walk(walkers: Walkers, step: ArrayLike) -> _Proposal:
     std = as_filled("step", step, walkers.space.size, "parameter")
     require("step", std, std > 0, "the size of a step must be above zero")
-    return Proposal(Mixture(np.ones(1), walkers.x[:1], np.diag(std)[None]), 1.0, 0)
+    return _Proposal(Mixture(np.ones(1), walkers.x[:1], np.diag(std)[None]), 1.0, 0)
 
 
 def _run_from_prior(walkers: Walkers, steps: int, bar: Any) -> NDArray[np.float64]:
     """Hastings's correction cancels the prior, which leaves the ratio of the likelihoods."""
-    space = walkers.space
-    track = prior_draws(space, steps * walkers.count, walkers.rng).reshape(steps, *walkers.x.shape)
+    space, rng, x, log_p_x = walkers.space, walkers.rng, walkers.x, walkers.log_density
+    track = prior_draws(space, steps * walkers.count, rng).reshape(steps, *x.shape)
     for k, height in enumerate(log_prior(space, track)):
-        walkers.offer(track[k], log_prior(space, walkers.x) - height)
-        track[k] = walkers.x
+        log_q_ratio = log_prior(space, x) - height
+        x, log_p_x, _ = metropolis_step(space.log_posterior, x, log_p_x, track[k], rng, log_q_ratio)
+        track[k] = x
         bar.update()
     return track

@@ -10,8 +10,6 @@ from invlib.core.inputs import as_array, as_choice, as_count, as_filled, as_matr
 from invlib.core.problem import Problem
 from invlib.core.workspace import Workspace
 
-__all__ = ["draw_prior", "spatial_covariance"]
-
 CORRELATIONS = {
     "exponential": lambda r: np.exp(-r),
     "matern": lambda r: (1 + np.sqrt(3) * r) * np.exp(-np.sqrt(3) * r),
@@ -38,6 +36,11 @@ def spatial_covariance(
         smooth ones; 1e-10 of its variance is left uncorrelated, to keep the matrix invertible.
         ``"matern"`` (of order 3/2) lies between.
 
+    Returns
+    -------
+    numpy.ndarray
+        M × M, in the square of the unit of `std`.
+
     Examples
     --------
     >>> spatial_covariance([0, 10], std=2, length=10).round(3)
@@ -61,6 +64,11 @@ def draw_prior(problem: Problem, count: int, *, rng: Seed = None) -> Matrix:
 
     The prior is the problem's `Gaussian`, cut off at its bounds. Without one it is uniform inside
     the bounds, and uniform in the logarithm where the problem says `log`.
+
+    Returns
+    -------
+    numpy.ndarray
+        `count` × M, in physical units.
 
     Examples
     --------

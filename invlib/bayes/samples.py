@@ -14,10 +14,10 @@ from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_array, as_names, as_probability
 from invlib.core.summary import Summary, counted
 
-__all__ = ["Samples", "summarise_chains"]
-
-MOST_R_HAT = 1.01
-LEAST_ESS = 400
+MOST_R_HAT = 1.01  # pooling the chains may widen them by one per cent
+LEAST_ESS = 400  # gives a mean to a twentieth of the spread
+APART_R_HAT = 1.1  # above it, chains are in different places and not merely short
+FEWEST_STEPS = 20  # a shorter chain may stand still, or apart, by chance
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,14 +103,14 @@ class Samples:
     def _fault(self) -> str | None:
         count, steps, _ = self.chains.shape
         still = np.ptp(self.chains, axis=1) == 0
-        if steps >= 20 and still.any():
+        if steps >= FEWEST_STEPS and still.any():
             j = int(np.argmax(still.sum(axis=0)))
             part = "" if still[still[:, j]].all() else f" in {self._labels[j]}"
             return (
                 f"{_named(np.flatnonzero(still[:, j])).capitalize()} never moved{part} in {steps} "
                 "steps. Propose smaller steps, and check that forward works near the start."
             )
-        for j in np.flatnonzero(self.r_hat > 1.1).tolist():
+        for j in np.flatnonzero(self.r_hat > APART_R_HAT).tolist():
             if modes := _separate_modes(self.chains[:, :, j]):
                 return (
                     f"The chains are in different modes of {self._labels[j]} (R-hat "
@@ -163,6 +163,11 @@ def summarise_chains(chains: ArrayLike, *, names: Sequence[str] | None = None) -
     names
         The parameters' names.
 
+    Returns
+    -------
+    Samples
+        The same draws, with their means, intervals and diagnostics.
+
     Examples
     --------
     >>> summarise_chains(np.random.default_rng(0).normal(size=(4, 1000))).converged
@@ -190,12 +195,12 @@ def _named(chains: NDArray[np.intp]) -> str:
 
 def _separate_modes(draws: Matrix) -> str | None:
     """Which chains lie where, if they have settled on the two sides of a gap."""
-    if len(draws) < 2 or draws.shape[1] < 20:
+    if len(draws) < 2 or draws.shape[1] < FEWEST_STEPS:
         return None
     low, centre, high = np.quantile(draws, [0.1, 0.5, 0.9], axis=1)
     order = np.argsort(centre)
     gaps = np.minimum.accumulate(low[order][::-1])[-2::-1] - np.maximum.accumulate(high[order])[:-1]
-    settled = np.median([r_hat(chain[None]) for chain in draws]) < 1.1
+    settled = np.median([r_hat(chain[None]) for chain in draws]) < APART_R_HAT
     # Chains that still drift may yet meet, unless the gap dwarfs all that any of them has covered.
     if gaps.max() <= (0 if settled else 3 * np.ptp(draws, axis=1).max()):
         return None

@@ -7,8 +7,8 @@ from scipy import special
 
 from invlib.bayes.evidence import Evidence, normalisable
 from invlib.bayes.gaussian import log_noise_constant
+from invlib.bayes.metropolis import accepted
 from invlib.bayes.priors import log_prior, prior_draws
-from invlib.bayes.walkers import accepted
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InversionError, InversionWarning
 from invlib.core.inputs import as_count
@@ -16,10 +16,13 @@ from invlib.core.problem import Problem
 from invlib.core.progress import progress_bar
 from invlib.core.workspace import Workspace
 
-__all__ = ["tempered_evidence"]
-
 SURVIVING = 0.6  # the share of the population that each stage's weights leave in effect
-MOST_STAGES = 1000
+MOST_STAGES = 1000  # a real problem needs under a hundred
+MOST_SCATTER = 1.5  # of the runs' log evidences; beyond it one lucky run carries their mean
+LEAST_FINITE = 10  # fewer models at which forward works cannot show the posterior's shape
+STIRS = 4  # Metropolis steps in a stage, and one more for each parameter
+STEP_RANGE = 30  # steps shrink at random by up to this, since one mode is narrower than all
+BACK_OFF = 1.2  # the factor between the rises that are tried: finer would save hardly a stage
 
 
 def tempered_evidence(
@@ -50,6 +53,11 @@ def tempered_evidence(
     progress
         Whether to show a progress bar. By default only a long run shows one.
 
+    Returns
+    -------
+    Evidence
+        The mean of the runs, with an `error` from their scatter.
+
     Warns
     -----
     InversionWarning
@@ -68,7 +76,7 @@ def tempered_evidence(
             _run(space, population, rng) for _ in progress_bar(range(runs), "Runs", progress)
         ]
     logs, heights, fits = np.transpose(results)
-    if logs.std(ddof=1) > 1.5:
+    if logs.std(ddof=1) > MOST_SCATTER:
         warnings.warn(
             f"The runs' log evidences differ by up to {np.ptp(logs):.1f}, so they miss part of the "
             "posterior and their mean is probably too low. Raise population.",
@@ -93,7 +101,7 @@ def _run(space: Workspace, count: int, rng: np.random.Generator) -> tuple[float,
 
     x = prior_draws(space, count, rng)
     prior, fit = parts(x)
-    if np.isfinite(fit).sum() < 10:
+    if np.isfinite(fit).sum() < LEAST_FINITE:
         raise InversionError("forward fails for nearly all of the prior. Narrow the bounds.")
     power, log_evidence = 0.0, 0.0
     for _ in range(MOST_STAGES):
@@ -103,9 +111,10 @@ def _run(space: Workspace, count: int, rng: np.random.Generator) -> tuple[float,
         teeth = (rng.random() + np.arange(count)) / count
         kept = np.searchsorted(np.cumsum(special.softmax(rise * fit))[:-1], teeth)
         x, prior, fit = x[kept], prior[kept], fit[kept]
-        for _ in range(4 + space.size):
+        for _ in range(STIRS + space.size):
             # A difference of two members has the population's shape. Its length is left to chance.
-            step = (rng.permutation(x) - rng.permutation(x)) * 30 ** -rng.random((count, 1))
+            step = rng.permutation(x) - rng.permutation(x)
+            step *= STEP_RANGE ** -rng.random((count, 1))
             step *= rng.random(x.shape) < rng.choice([min(2 / space.size, 1), 1], (count, 1))
             new_prior, new_fit = parts(x + step)
             moves = accepted(new_prior - prior + power * (new_fit - fit), rng)
@@ -126,4 +135,4 @@ def _rise(fit: Vector, most: float) -> float:
         weights = np.exp(rise * (fit - fit.max()))
         if weights.sum() ** 2 >= SURVIVING * fit.size * np.sum(weights**2):
             return rise
-        rise /= 1.2
+        rise /= BACK_OFF

@@ -1,16 +1,18 @@
 """Simulated annealing: Metropolis, heat bath, fast and very fast."""
 
-import numpy as np
+from collections.abc import Callable
 
-from invlib.bayes.walkers import accepted, draw_index
+import numpy as np
+from numpy.typing import NDArray
+
+from invlib.bayes.gibbs import gibbs_sweep
+from invlib.bayes.metropolis import accepted
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_choice, as_count, as_positive
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.search.run import Search, reflected
-
-__all__ = ["cooling_schedule", "simulated_annealing"]
+from invlib.search._run import Search, reflected
 
 #: Each method's name in words, and its usual cooling.
 METHODS = {
@@ -21,6 +23,40 @@ METHODS = {
 }
 COOLINGS = ("geometric", "inverse", "logarithmic", "very-fast")
 FINEST = 1e-3  # the last scale of very fast annealing's steps, as a share of the bounds
+COOLED = 1e-6  # the usual last temperature over the first: it narrows a valley a thousandfold
+COLD = 0.1  # with stated errors the end is at most this, well inside the posterior at T = 1
+MOST_WALKERS, LEAST_STEPS = 16, 100  # the budget is shared only while each has these steps times M
+LEAST_SWEEPS = 30  # and, in the heat bath, these sweeps
+SCOUTING = 20  # one in so many evaluations goes to random models, of which the best are the starts
+FIRST_REACH = 0.25  # of a Metropolis step, as a share of the bounds
+GROWTH = 1.1  # of that reach on success; two failures undo it, so a third of the steps succeed
+
+
+def annealing_move(
+    objective: Callable[[Matrix], Vector],
+    m: Matrix,
+    Phi: Vector,
+    step: Matrix,
+    T: float,
+    rng: np.random.Generator,
+) -> tuple[Matrix, Vector, NDArray[np.bool_]]:
+    """Try one step of each walker at the temperature T. Each row of m is a walker in the unit cube.
+
+        alpha = min(1, exp(-(Phi_new - Phi) / (2 T)))
+
+    Returns the new models, their objective Phi, and which walkers moved.
+    """
+    proposed = reflected(m + step)  # the bounds are mirrors
+    Phi_new = objective(proposed)
+    with np.errstate(invalid="ignore", over="ignore"):
+        moved = accepted(-(Phi_new - Phi) / (2 * T), rng)
+    moved |= np.isinf(Phi)  # where the forward model fails, anywhere else is as good
+    return np.where(moved[..., None], proposed, m), np.where(moved, Phi_new, Phi), moved
+
+
+def very_fast_step(u: Matrix, tau: float) -> Matrix:
+    """Turn uniform numbers u into steps between -1 and 1, of every size from tau up."""
+    return np.sign(u - 0.5) * tau * ((1 + 1 / tau) ** np.abs(2 * u - 1) - 1)
 
 
 def cooling_schedule(
@@ -42,6 +78,11 @@ def cooling_schedule(
     parameters
         The number of parameters, M.
 
+    Returns
+    -------
+    numpy.ndarray
+        The `steps` temperatures.
+
     Examples
     --------
     >>> cooling_schedule("geometric", 4, 100, 0.1)
@@ -59,16 +100,11 @@ def cooling_schedule(
                 "number of steps. Leave it out, or cool geometrically."
             )
         return first / k if cooling == "inverse" else first * np.log(2) / np.log(k + 1)
-    last = 1e-6 * first if last is None else as_positive("the last temperature", last)
+    last = COOLED * first if last is None else as_positive("the last temperature", last)
     if last > first:
         raise InputError(f"The last temperature, {last:g}, must not exceed the first, {first:g}.")
     clock = k ** (1 / as_count("parameters", parameters) if cooling == "very-fast" else 1) - 1
     return first * (last / first) ** (clock / (clock[-1] or 1))
-
-
-def very_fast_step(u: Matrix, scale: float) -> Matrix:
-    """Turn uniform numbers into steps between -1 and 1, of every size from `scale` up."""
-    return np.sign(u - 0.5) * scale * ((1 + 1 / scale) ** np.abs(2 * u - 1) - 1)
 
 
 def simulated_annealing(
@@ -125,7 +161,7 @@ def simulated_annealing(
     -------
     Solution
         With errors linearised at the result, which know nothing of other minima, and a
-        `SearchHistory`.
+        :class:`~invlib.SearchHistory`.
 
     Warns
     -----
@@ -146,25 +182,29 @@ def simulated_annealing(
     search = Search(problem, name, budget=budget, polish=polish, rng=rng, progress=progress)
     M, rng = search.size, search.rng
     cost = M * levels if method == "heat-bath" else 1
-    usual = int(np.clip(search.left // max(100 * M, 30 * cost), 1, 16))
+    usual = int(np.clip(search.left // max(LEAST_STEPS * M, LEAST_SWEEPS * cost), 1, MOST_WALKERS))
     count = usual if walkers is None else as_count("walkers", walkers)
 
-    pool = search.scatter(max(count, search.left // 20))
-    energies = search.evaluate(pool) / 2
-    chosen = np.argsort(energies)[:count]
-    x, energy = pool[chosen], energies[chosen]
+    pool = search.scatter(max(count, search.left // SCOUTING))
+    scouted = search.evaluate(pool)
+    chosen = np.argsort(scouted)[:count]
+    x, Phi = pool[chosen], scouted[chosen]
     if temperature is None:
-        temperature = _spread(energies)
+        temperature = _spread(scouted / 2)
     if final_temperature is None and cooling in ("geometric", "very-fast") and problem.noise.given:
-        final_temperature = min(1e-6 * as_positive("temperature", temperature), 0.1)
+        final_temperature = min(COOLED * as_positive("temperature", temperature), COLD)
     steps = max(search.left // (count * cost), 1)
     schedule = cooling_schedule(cooling, steps, temperature, final_temperature, parameters=M)
     scales = cooling_schedule("very-fast", steps, 1, FINEST, parameters=M)
 
-    reach = np.full((count, 1), 0.25)
+    def log_boltzmann(lines: Matrix) -> Matrix:
+        with np.errstate(over="ignore"):
+            return -search.evaluate(lines) / (2 * T)
+
+    reach = np.full((count, 1), FIRST_REACH)
     for T, scale in zip(schedule, scales, strict=True):
         if method == "heat-bath":
-            x = _sweep(search, x, T, levels)
+            x, _ = gibbs_sweep(log_boltzmann, x, lambda m, j: np.linspace(0, 1, levels), rng)
         else:
             if method == "metropolis":
                 step = reach * rng.uniform(-1, 1, x.shape)
@@ -175,13 +215,8 @@ def simulated_annealing(
                 lots = rng.random(x.shape)
                 few = (lots < 1 / M) | (lots == lots.min(axis=1, keepdims=True))
                 step = few * very_fast_step(rng.random(x.shape), scale)
-            proposed = reflected(x + step)
-            proposed_energy = search.evaluate(proposed) / 2
-            with np.errstate(invalid="ignore", over="ignore"):
-                moves = accepted((energy - proposed_energy) / T, rng) | np.isinf(energy)
-            x = np.where(moves[:, None], proposed, x)
-            energy = np.where(moves, proposed_energy, energy)
-            reach = np.minimum(reach * np.where(moves[:, None], 1.1, 1.1**-0.5), 1)
+            x, Phi, moved = annealing_move(search.evaluate, x, Phi, step, T, rng)
+            reach = np.minimum(reach * np.where(moved[:, None], GROWTH, GROWTH**-0.5), 1)
         search.states.append(x)
     return search.finish(schedule)
 
@@ -191,14 +226,3 @@ def _spread(energies: Vector) -> float:
     excess = energies[np.isfinite(energies)] - energies.min() if np.isfinite(energies).any() else []
     positive = np.extract(np.greater(excess, 0), excess)
     return float(np.median(positive)) if positive.size else 1.0
-
-
-def _sweep(search: Search, x: Matrix, temperature: float, levels: int) -> Matrix:
-    """Draw each parameter in turn from its levels, by their Boltzmann weights."""
-    for j in range(search.size):
-        lines = np.repeat(x[:, None], levels, axis=1)
-        lines[:, :, j] = np.linspace(0, 1, levels)
-        with np.errstate(over="ignore"):
-            log_weights = -search.evaluate(lines) / (2 * temperature)
-        x = lines[np.arange(len(x)), draw_index(log_weights, search.rng)]
-    return x

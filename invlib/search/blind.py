@@ -3,18 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from invlib.bayes.evidence import BATCH
+from invlib.bayes.grid import MOST_POINTS
 from invlib.core.arrays import Seed
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_count
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.core.workspace import Workspace
-from invlib.search.run import Search
-
-__all__ = ["grid_search", "random_search"]
-
-BATCH = 2000  # models evaluated in one call
-MOST_NODES = 20_000_000
+from invlib.search._run import Search
 
 
 def grid_search(
@@ -35,7 +32,12 @@ def grid_search(
         The nodes along each parameter, bounds included: one number, or one for each. By default
         as many as the budget allows.
     budget, polish, progress
-        As for `simulated_annealing`. Give `points` or `budget`, not both.
+        :func:`~invlib.simulated_annealing` describes these. Give `points` or `budget`, not both.
+
+    Returns
+    -------
+    Solution
+        The best model, with errors linearised there and a :class:`~invlib.SearchHistory`.
 
     Examples
     --------
@@ -49,10 +51,10 @@ def grid_search(
         if np.size(points) not in (1, M):
             raise InputError(f"points has {np.size(points)} entries, but needs 1 or {M}.")
         shape = [as_count("points", count, 2) for count in np.resize(points, M).tolist()]
-        if (nodes := np.prod(shape, dtype=float)) > MOST_NODES:
+        if (nodes := np.prod(shape, dtype=float)) > MOST_POINTS:
             raise InputError(
-                f"A grid of {shape} has {nodes:.3g} nodes, but at most {MOST_NODES:,} can be held. "
-                "Use fewer points, or simulated_annealing."
+                f"A grid of {shape} has {nodes:.3g} nodes, but at most {MOST_POINTS:,} can be "
+                "held. Use fewer points, or simulated_annealing."
             )
         budget = int(nodes) + 2000 * M  # room for the descent and the errors
     search = Search(problem, "Grid search", budget=budget, polish=polish, rng=0, progress=progress)
@@ -80,8 +82,13 @@ def random_search(
 ) -> Solution:
     """Try models drawn uniformly from inside the bounds, and return the best.
 
-    The draws are uniform in the logarithm where the problem says `log`. The arguments are those
-    of `simulated_annealing`.
+    The draws are uniform in the logarithm where the problem says `log`.
+    :func:`~invlib.simulated_annealing` describes the arguments.
+
+    Returns
+    -------
+    Solution
+        The best model, with errors linearised there and a :class:`~invlib.SearchHistory`.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """The genetic algorithm, with binary or real coding."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,39 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_choice, as_count
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.search.run import Search, as_share, reflected
-
-__all__ = ["genetic_algorithm"]
+from invlib.search._run import PROGRESS, Search, as_share, reflected
 
 Genes = NDArray[Any]  # population × parameters × genes: bits, or one real number
 
 PATIENCE = 10  # generations without real progress, after which a population is founded anew
+OVERSHOOT = 0.7  # how far beyond a parent a blend may lie, or blending would only shrink the spread
+ALONG = 0.7  # the share of blends that stay on the line through their parents
+DECADES = 3  # a mutation's size is spread over so many decades below the width of the bounds
+FEWEST_PAIRS, MOST_PAIRS = 5, 30  # in a population, as far as the budget allows 50 generations
+
+
+def next_generation(
+    objective: Callable[[Genes], Vector],
+    genes: Genes,
+    Phi: Vector,
+    rng: np.random.Generator,
+    *,
+    select: Callable[..., NDArray[np.intp]],
+    crossover: str,
+    P_c: float,
+    P_m: float,
+    elite: int,
+) -> tuple[Genes, Vector]:
+    """Breed Q children from Q models with the objectives Phi. Returns their genes and their Phi.
+
+    children = mutation(crossover(selection(genes))), with the `elite` best models kept
+    """
+    parents = genes[select(Phi, rng=rng)]
+    children = mutated(crossed(parents, crossover, P_c, rng), P_m, rng)
+    Phi_children = objective(children)
+    best, worst = np.argsort(Phi)[:elite], np.argsort(-Phi_children)[:elite]
+    children[worst], Phi_children[worst] = genes[best], Phi[best]
+    return children, Phi_children
 
 
 def decode(bits: NDArray[np.bool_]) -> Matrix:
@@ -51,8 +79,8 @@ def crossed(parents: Genes, kind: str, probability: float, rng: np.random.Genera
     mating = rng.random((pairs, 1, 1)) < probability
     if kind == "blend":
         # One share for all parameters follows a valley; separate shares explore across it.
-        shares = rng.uniform(-0.7, 1.7, (2, pairs, M, 1))
-        shares = np.where(rng.random((2, pairs, 1, 1)) < 0.7, shares[:, :, :1], shares) * mating
+        shares = rng.uniform(-OVERSHOOT, 1 + OVERSHOOT, (2, pairs, M, 1))
+        shares = np.where(rng.random((2, pairs, 1, 1)) < ALONG, shares[:, :, :1], shares) * mating
         children = [mother + shares[0] * (father - mother), father + shares[1] * (mother - father)]
         return reflected(np.concatenate(children))
     if kind == "single-point":
@@ -69,7 +97,7 @@ def mutated(genes: Genes, probability: float, rng: np.random.Generator) -> Genes
     hit = rng.random(genes.shape) < probability
     if genes.dtype == bool:
         return genes ^ hit
-    steps = rng.standard_normal(genes.shape) * 10 ** rng.uniform(-3, 0, genes.shape)
+    steps = rng.standard_normal(genes.shape) * 10 ** rng.uniform(-DECADES, 0, genes.shape)
     return reflected(genes + hit * steps)
 
 
@@ -118,7 +146,12 @@ def genetic_algorithm(
     restart
         Whether a population that has stopped improving gives way to a new, random one.
     budget, polish, rng, progress
-        As for `simulated_annealing`, whose result this shares too.
+        :func:`~invlib.simulated_annealing` describes these.
+
+    Returns
+    -------
+    Solution
+        The best model, with errors linearised there and a :class:`~invlib.SearchHistory`.
 
     Examples
     --------
@@ -143,7 +176,7 @@ def genetic_algorithm(
         problem, "Genetic algorithm", budget=budget, polish=polish, rng=rng, progress=progress
     )
     rng, M = search.rng, search.size
-    size = population or 2 * int(np.clip(search.left // 100, 5, 30))
+    size = population or 2 * int(np.clip(search.left // 100, FEWEST_PAIRS, MOST_PAIRS))
     survivors = int(np.ceil(as_share("elite", elite) * size))
     rate = 1 / max(M * (bits if binary else 1), 2)
     if mutation_probability is not None:
@@ -152,23 +185,18 @@ def genetic_algorithm(
     def points(genes: Genes) -> Matrix:
         return decode(genes) if binary else genes[..., 0]
 
+    def objective(genes: Genes) -> Vector:
+        return search.evaluate(points(genes))
+
+    select = partial(tournament, win=win) if selection == "tournament" else partial(proportional)
+    rules: dict[str, Any] = {"crossover": kind, "P_c": mating, "P_m": rate, "elite": survivors}
     while search.left > 0:
-        genes: Genes = (
-            rng.random((size, M, bits)) < 0.5 if binary else search.scatter(size)[..., None]
-        )
-        objective = search.evaluate(points(genes))
+        genes = rng.random((size, M, bits)) < 0.5 if binary else search.scatter(size)[..., None]
+        Phi = objective(genes)
         search.states.append(points(genes))
-        record, idle = objective.min(), 0
+        record, idle = Phi.min(), 0
         while search.left > 0 and not (restart and idle >= PATIENCE):
-            if selection == "tournament":
-                parents = tournament(objective, win, rng)
-            else:
-                parents = proportional(objective, rng)
-            children = mutated(crossed(genes[parents], kind, mating, rng), rate, rng)
-            scores = search.evaluate(points(children))
-            best, worst = np.argsort(objective)[:survivors], np.argsort(-scores)[:survivors]
-            children[worst], scores[worst] = genes[best], objective[best]
-            genes, objective = children, scores
+            genes, Phi = next_generation(objective, genes, Phi, rng, select=select, **rules)
             search.states.append(points(genes))
-            record, idle = (scores.min(), 0) if scores.min() < 0.99 * record else (record, idle + 1)
+            record, idle = (Phi.min(), 0) if Phi.min() < PROGRESS * record else (record, idle + 1)
     return search.finish()

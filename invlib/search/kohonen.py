@@ -5,15 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from invlib.core.arrays import Matrix, Seed
+from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_choice, as_count, as_matrix
 from invlib.core.progress import progress_bar
 from invlib.search.network import as_rows
 
-__all__ = ["SelfOrganisingMap", "self_organising_map"]
-
 POWERS = {"euclidean": 2, "manhattan": 1}
+RATES = 0.5, 0.01  # the first pulls order the sheet, and the last average some hundred examples
+LAST_REACH = 0.4  # in nodes: a neighbour then feels 4 % of the winner's pull
+
+
+def kohonen_step(w: Matrix, x: Vector, places: Matrix, eta: float, s: float, power: int) -> Matrix:
+    """The prototypes w, one in each row, after the nearest and its neighbours are pulled towards x.
+
+        w_j ← w_j + eta exp(-r_j² / (2 s²)) (x - w_j)
+
+    r_j is node j's distance from the winner on the sheet, where the nodes lie at `places`.
+    """
+    winner = np.argmin(np.sum(np.abs(x - w) ** power, axis=1))
+    r_squared = np.sum((places - places[winner]) ** 2, axis=1)
+    return w + eta * np.exp(-r_squared / (2 * s**2))[:, None] * (x - w)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,6 +86,11 @@ def self_organising_map(
     progress
         Whether to show a progress bar. By default only a long run shows one.
 
+    Returns
+    -------
+    SelfOrganisingMap
+        The trained sheet, whose `locate` finds the node of any example.
+
     Examples
     --------
     >>> sheet = self_organising_map(np.linspace(0, 1, 200), (1, 5), rng=0)
@@ -89,12 +106,9 @@ def self_organising_map(
     power = POWERS[as_choice("distance", distance, POWERS)]
     rng = np.random.default_rng(rng)
 
-    places = np.indices(shape).reshape(2, -1).T
+    places = np.indices(shape, dtype=float).reshape(2, -1).T
     prototypes: Matrix = x[rng.integers(len(x), size=len(places))]
-    rates, reaches = np.geomspace(0.5, 0.01, steps), np.geomspace(max(shape) / 2, 0.4, steps)
+    eta, s = np.geomspace(*RATES, steps), np.geomspace(max(shape) / 2, LAST_REACH, steps)
     for k in progress_bar(range(steps), "Organising", progress):
-        gaps = x[rng.integers(len(x))] - prototypes
-        winner = np.argmin(np.sum(np.abs(gaps) ** power, axis=1))
-        apart = np.sum((places - places[winner]) ** 2, axis=1)
-        prototypes += rates[k] * np.exp(-apart / (2 * reaches[k] ** 2))[:, None] * gaps
+        prototypes = kohonen_step(prototypes, x[rng.integers(len(x))], places, eta[k], s[k], power)
     return SelfOrganisingMap(prototypes.reshape(*shape, -1), distance)

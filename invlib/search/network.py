@@ -14,8 +14,6 @@ from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_array, as_choice, as_count, as_matrix, as_number, as_positive
 from invlib.core.progress import progress_bar
 
-__all__ = ["Network", "backpropagate", "train_network"]
-
 Layers = Sequence[tuple[Matrix, Vector]]
 
 #: Each activation, and its slope in terms of its own output.
@@ -24,16 +22,35 @@ ACTIVATIONS: dict[str, tuple[Callable[[Matrix], Matrix], Callable[[Matrix], Matr
     "logistic": (expit, lambda a: a * (1 - a)),
     "linear": (lambda z: z, np.ones_like),
 }
+GRADIENT_MEMORY, SIZE_MEMORY = 0.9, 0.999  # Adam averages over some ten and a thousand steps
+LEAST_SIZE = 1e-8  # keeps Adam from dividing by a gradient of zero
+MARGIN = 0.2  # of the examples' range: noise alone can put an input this far outside it
+DIVERGED = 2  # a training error; guessing the mean gives 1
 
 
 def feed_forward(layers: Layers, inputs: Matrix, activation: str = "tanh") -> list[Matrix]:
     """What each layer puts out, from the inputs to the last layer, which is linear."""
-    squash, _ = ACTIVATIONS[activation]
-    signals = [inputs]
+    f, _ = ACTIVATIONS[activation]
+    a = [inputs]
     for W, b in layers[:-1]:
-        signals.append(squash(signals[-1] @ W + b))
+        a.append(f(a[-1] @ W + b))
     W, b = layers[-1]
-    return [*signals, signals[-1] @ W + b]
+    return [*a, a[-1] @ W + b]
+
+
+def feed_back(layers: Layers, a: list[Matrix], delta: Matrix, activation: str = "tanh") -> Layers:
+    """The gradient of E, from each layer's input a and the last layer's delta = outputs - targets.
+
+        dE/dW_l = a_(l-1)' delta_l,   dE/db_l = delta_l,   delta_(l-1) = f'(z_(l-1)) delta_l W_l'
+
+    Each row is an example, and the gradient is the sum over them.
+    """
+    _, slope = ACTIVATIONS[activation]  # f', in terms of the output a = f(z)
+    gradient = []
+    for (W, _), a_before in zip(reversed(layers), reversed(a), strict=True):
+        gradient.append((a_before.T @ delta, delta.sum(axis=0)))
+        delta = slope(a_before) * (delta @ W.T)
+    return gradient[::-1]
 
 
 def backpropagate(
@@ -57,7 +74,7 @@ def backpropagate(
     gradient : list
         Its derivatives, as pairs of the same shapes as `layers`.
     """
-    _, slope = ACTIVATIONS[as_choice("activation", activation, ACTIVATIONS)]
+    as_choice("activation", activation, ACTIVATIONS)
     *signals, outputs = feed_forward(layers, inputs, activation)
     if np.shape(targets) != outputs.shape:
         raise InputError(
@@ -65,12 +82,7 @@ def backpropagate(
             "example and a column for each output."
         )
     delta = outputs - targets
-    error = float(np.sum(delta**2) / 2)
-    gradient = []
-    for (W, _), a in zip(reversed(layers), reversed(signals), strict=True):
-        gradient.append((a.T @ delta, delta.sum(axis=0)))
-        delta = (delta @ W.T) * slope(a)
-    return error, gradient[::-1]
+    return float(np.sum(delta**2) / 2), feed_back(layers, signals, delta, activation)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +116,7 @@ class Network:
         least, greatest = self.input_range
         flat = np.ndim(inputs) == 1 and least.size > 1
         rows = as_matrix("inputs", inputs if flat else as_rows("inputs", inputs), least.size)
-        margin = (greatest - least) / 5
+        margin = MARGIN * (greatest - least)
         outside = np.argwhere((rows < least - margin) | (rows > greatest + margin))
         if outside.size:
             i, j = outside[0]
@@ -173,6 +185,11 @@ def train_network(
     progress
         Whether to show a progress bar. By default only a long run shows one.
 
+    Returns
+    -------
+    Network
+        Its weights act on inputs, and give outputs, in the units of the examples.
+
     Examples
     --------
     >>> x = np.linspace(-1, 1, 400)
@@ -198,7 +215,7 @@ def train_network(
     rng = np.random.default_rng(rng)
     checking, learning = np.split(rng.permutation(len(x)), [held])
     input_range = x.min(axis=0), x.max(axis=0)
-    (x, x_mean, x_std), (y, y_mean, y_std) = standardised(x), standardised(y)
+    (x, x_mean, x_std), (y, y_mean, y_std) = _standardised(x), _standardised(y)
 
     sizes = [x.shape[1], *widths, y.shape[1]]
     weights = _flat([(rng.normal(0, i**-0.5, (i, j)), np.zeros(j)) for i, j in pairwise(sizes)])
@@ -216,17 +233,17 @@ def train_network(
             for rows in np.array_split(rng.permutation(learning), -(-learning.size // batch)):
                 gradient = _flat(backpropagate(layers, x[rows], y[rows], activation)[1]) / rows.size
                 count += 1
-                mean += 0.1 * (gradient - mean)
-                square += 0.001 * (gradient**2 - square)
-                size = np.sqrt(square / (1 - 0.999**count)) + 1e-8
-                weights -= rate / (1 - 0.9**count) * mean / size
+                mean += (1 - GRADIENT_MEMORY) * (gradient - mean)
+                square += (1 - SIZE_MEMORY) * (gradient**2 - square)
+                size = np.sqrt(square / (1 - SIZE_MEMORY**count)) + LEAST_SIZE
+                weights -= rate / (1 - GRADIENT_MEMORY**count) * mean / size
             training_error.append(error(learning))
             if held:
                 validation_error.append(error(checking))
             score = (validation_error or training_error)[-1]
             if score < least:
                 least, best = score, weights.copy()
-    if best is None or min(training_error) > 2:
+    if best is None or min(training_error) > DIVERGED:
         raise InversionError(
             f"Training ended worse than guessing the mean. Lower learning_rate "
             f"(it is {learning_rate:g}), or raise epochs (it is {epochs})."
@@ -242,7 +259,7 @@ def train_network(
     return Network(tuple(layers), activation, *errors, input_range)
 
 
-def standardised(rows: Matrix) -> tuple[Matrix, Vector, Vector]:
+def _standardised(rows: Matrix) -> tuple[Matrix, Vector, Vector]:
     """Columns shifted to mean 0 and scaled to variance 1; then their means and their scales."""
     mean = rows.mean(axis=0)
     std = np.where(np.ptp(rows, axis=0) > 0, rows.std(axis=0), 1.0)

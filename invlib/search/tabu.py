@@ -7,24 +7,37 @@ from invlib.core.arrays import Matrix, Seed
 from invlib.core.inputs import as_count, as_positive
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.search.run import Search, reflected
-
-__all__ = ["tabu_search"]
+from invlib.search._run import PROGRESS, Search, reflected
 
 PATIENCE = 20  # moves without real progress, after which a walker starts somewhere new
 SHORTEST = 1e-3  # the shortest move, as a share of the bounds
+ONWARD = -0.5, 1.5  # a step along the way that a walker has come, as a share of it: mostly forward
+MOST_WALKERS, LEAST_EACH = 4, 600  # the budget is shared only while each has these models times M
+SCOUTS = 20  # random models for each parameter, of which the best is a new start
 
 
-def is_tabu(
+def tabu_move(
     neighbours: NDArray[np.float64],
-    objective: Matrix,
+    Phi: Matrix,
     listed: NDArray[np.float64],
-    listed_objective: Matrix,
+    Phi_listed: Matrix,
     radius: float,
-) -> NDArray[np.bool_]:
-    """Which of each walker's neighbours lie near a model on its list without bettering it."""
+) -> tuple[NDArray[np.float64], Matrix]:
+    """Move each walker to its best neighbour that is not tabu, uphill or not.
+
+        tabu: |m - m_listed| < radius in every parameter, and Phi(m) >= Phi(m_listed)
+
+    Models are walkers × models × M. A list begins with the walker's present model. Returns the
+    lists and their Phi, with the new model put first and the oldest forgotten.
+    """
     near = np.abs(neighbours[:, :, None] - listed[:, None]).max(axis=-1) < radius
-    return np.any(near & (objective[:, :, None] >= listed_objective[:, None]), axis=-1)
+    tabu = np.any(near & (Phi[:, :, None] >= Phi_listed[:, None]), axis=-1)
+    best = np.lexsort((Phi, tabu))[:, :1]  # sorts the allowed first, and then by Phi
+    walker = np.arange(len(Phi))[:, None]
+    return (
+        np.hstack([neighbours[walker, best], listed[:, :-1]]),
+        np.hstack([Phi[walker, best], Phi_listed[:, :-1]]),
+    )
 
 
 def tabu_search(
@@ -57,7 +70,12 @@ def tabu_search(
     walkers
         How many independent walks share the budget. By default 4, or fewer on a small budget.
     budget, polish, rng, progress
-        As for `simulated_annealing`, whose result this shares too.
+        :func:`~invlib.simulated_annealing` describes these.
+
+    Returns
+    -------
+    Solution
+        The best model, with errors linearised there and a :class:`~invlib.SearchHistory`.
 
     Examples
     --------
@@ -71,43 +89,31 @@ def tabu_search(
         problem, "Tabu search", budget=budget, polish=polish, rng=rng, progress=progress
     )
     M, rng = search.size, search.rng
-    usual = int(np.clip(search.left // (600 * M), 1, 4))
+    usual = int(np.clip(search.left // (LEAST_EACH * M), 1, MOST_WALKERS))
     count = usual if walkers is None else as_count("walkers", walkers)
     everyone, axes = np.arange(count), np.vstack([np.eye(M), -np.eye(M)])
 
-    listed, listed_objective = (
-        np.zeros((count, tenure, M)),
-        np.zeros((count, tenure)),
-    )  # newest first
+    listed, Phi_listed = np.zeros((count, tenure, M)), np.zeros((count, tenure))
     record, idle = np.zeros(count), np.full(count, PATIENCE)
     while search.left > 0:
         for walker in np.flatnonzero(idle >= PATIENCE):
-            pool = search.scatter(20 * M)
+            pool = search.scatter(SCOUTS * M)
             values = search.evaluate(pool)
-            listed[walker], listed_objective[walker] = pool[np.argmin(values)], values.min()
+            listed[walker], Phi_listed[walker] = pool[np.argmin(values)], values.min()
             record[walker], idle[walker] = values.min(), 0
         x = listed[:, :1]
         search.states.append(x[:, 0].copy())
 
         across = axes * SHORTEST ** rng.random((count, 2 * M, 1))
         earlier = listed[everyone[:, None], rng.integers(tenure, size=(count, 2 * M))]
-        onward = (x - earlier) * rng.uniform(-0.5, 1.5, (count, 2 * M, 1))
+        onward = (x - earlier) * rng.uniform(*ONWARD, (count, 2 * M, 1))
         # A walker that has come no way yet looks in any direction.
         anywhere = rng.uniform(-1, 1, onward.shape) * SHORTEST ** rng.random((count, 2 * M, 1))
         onward = np.where(onward.any(axis=-1, keepdims=True), onward, anywhere)
         neighbours = reflected(x + np.concatenate([across, onward], axis=1))
-        objective = search.evaluate(neighbours)
+        Phi = search.evaluate(neighbours)
 
-        tabu = is_tabu(neighbours, objective, listed, listed_objective, radius)
-        choice = np.lexsort((objective, tabu))[:, 0]
-        listed, listed_objective = np.roll(listed, 1, axis=1), np.roll(listed_objective, 1, axis=1)
-        listed[:, 0], listed_objective[:, 0] = (
-            neighbours[everyone, choice],
-            objective[everyone, choice],
-        )
-        better = listed_objective[:, 0] < 0.99 * record
-        record, idle = (
-            np.where(better, listed_objective[:, 0], record),
-            np.where(better, 0, idle + 1),
-        )
+        listed, Phi_listed = tabu_move(neighbours, Phi, listed, Phi_listed, radius)
+        better = Phi_listed[:, 0] < PROGRESS * record
+        record, idle = np.where(better, Phi_listed[:, 0], record), np.where(better, 0, idle + 1)
     return search.finish()

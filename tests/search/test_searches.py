@@ -9,7 +9,7 @@ import invlib
 from invlib import Problem, genetic_algorithm, simulated_annealing, tabu_search
 from invlib.search.annealing import very_fast_step
 from invlib.search.genetic import crossed, decode, mutated, proportional, tournament
-from invlib.search.tabu import is_tabu
+from invlib.search.tabu import tabu_move
 
 SEARCHES = pytest.mark.parametrize("search", [simulated_annealing, genetic_algorithm, tabu_search])
 EXAMPLES = {
@@ -220,10 +220,13 @@ def test_genetic_operators():
     assert not crossed(parents, "single-point", 0, rng)[:200].any()
 
 
-def test_a_return_is_tabu_unless_it_is_better():
-    neighbours, listed = np.array([[[0.5], [0.51], [0.6]]]), np.array([[[0.505]]])
-    tabu = is_tabu(neighbours, np.array([[3.0, 1, 9]]), listed, np.array([[2.0]]), 0.02)
-    assert tabu.tolist() == [[True, False, False]]
+@pytest.mark.parametrize(
+    ("Phi", "chosen"), [([3.0, 1, 9], 0.51), ([3.0, 2, 9], 0.6), ([1.0, 3, 9], 0.5)]
+)
+def test_a_return_is_tabu_unless_it_is_better(Phi, chosen):
+    neighbours, listed = np.array([[[0.5], [0.51], [0.6]]]), np.array([[[0.505], [0.9]]])
+    listed, _ = tabu_move(neighbours, np.array([Phi]), listed, np.array([[2.0, 4]]), 0.02)
+    assert listed.ravel().tolist() == [chosen, 0.505]
 
 
 def test_the_tabu_list_drives_a_walker_out_of_a_minimum():

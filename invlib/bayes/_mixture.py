@@ -9,7 +9,11 @@ from scipy import special
 
 from invlib.core.arrays import Matrix, Vector
 
-MOST_PARTS = 10
+MOST_PARTS = 10  # enough to line a curved ridge; each slows every leap
+LEAST_DOF = 5  # tails this heavy still have a finite fourth moment
+WIDE_SHARE = 0.15  # of leaps, which are drawn twice as far out
+DRAWS_EACH = 8  # independent draws needed for each entry of a part's covariance
+ROUNDS = 12  # of expectation and maximisation: a proposal need not be the best fit
 MOST_DRAWS = 4000  # more would slow the fit without bettering it
 
 
@@ -27,7 +31,7 @@ class Mixture:
 
     @property
     def _dof(self) -> int:
-        return max(5, self.centres.shape[1])
+        return max(LEAST_DOF, self.centres.shape[1])
 
     @cached_property
     def _whiteners(self) -> NDArray[np.float64]:
@@ -78,7 +82,7 @@ class Mixture:
 
     def widened(self) -> "Mixture":
         """This mixture with a small share of a wider copy, to reach past the draws it has seen."""
-        return self.blended(Mixture(self.weights, self.centres, 2 * self.roots), 0.15)
+        return self.blended(Mixture(self.weights, self.centres, 2 * self.roots), WIDE_SHARE)
 
     def refitted(
         self, draws: Matrix, worth: float, rng: np.random.Generator, parts: int = MOST_PARTS
@@ -91,10 +95,10 @@ class Mixture:
         x = rng.permutation(draws)[:MOST_DRAWS]
         M = x.shape[1]
         worth = float(np.clip(worth, 1, len(x)))
-        count = int(np.clip(worth / (4 * M * (M + 1)), 1, parts))
+        count = int(np.clip(worth / (DRAWS_EACH * M * (M + 1) / 2), 1, parts))
         inherited = self.roots[self._log_parts(x[:count]).argmax(axis=0)]
         fit = Mixture(np.full(count, 1 / count), x[:count], inherited)
-        for _ in range(12 if count > 1 else 1):
+        for _ in range(ROUNDS if count > 1 else 1):
             belonging = special.softmax(fit._log_parts(x), axis=0) + 1e-12
             total = belonging.sum(axis=1)
             centres = belonging @ x / total[:, None]

@@ -1,26 +1,17 @@
 """Several Markov chains that step together, so that one call evaluates all their proposals."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invlib.bayes.samples import Samples
-from invlib.core.arrays import Matrix, Vector
+from invlib.core.arrays import Matrix
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_count
 from invlib.core.problem import Problem
 from invlib.core.workspace import Workspace
 
-
-def accepted(log_ratio: Vector, rng: np.random.Generator) -> NDArray[np.bool_]:
-    """The Metropolis rule: accept each proposal with the probability ``min(1, ratio)``."""
-    return log_ratio > -rng.standard_exponential(log_ratio.shape)  # the log of a uniform number
-
-
-def draw_index(log_weights: Matrix, rng: np.random.Generator) -> NDArray[np.intp]:
-    """For each row, a column drawn with a probability in proportion to its weight."""
-    return np.argmax(log_weights + rng.gumbel(size=log_weights.shape), axis=-1)
+CHAINS = 4  # enough for R-hat to see a stray chain
+STACKED_CHAINS = 16  # a vectorized problem evaluates these for little more than the price of one
 
 
 class Walkers:
@@ -38,7 +29,7 @@ class Walkers:
         problem.noise.require("Sampling")
         self.starts = np.array([space.start, *(Workspace(problem, m).start for m in starts[1:])])
         space.evaluations += len(starts) - 1
-        usual = len(starts) if len(starts) > 1 else 16 if problem.vectorized else 4
+        usual = len(starts) if len(starts) > 1 else STACKED_CHAINS if problem.vectorized else CHAINS
         self.count = usual if chains is None else as_count("chains", chains)
         if len(starts) not in (1, self.count):
             raise InputError(
@@ -51,18 +42,6 @@ class Walkers:
     def place(self, x: Matrix) -> None:
         """Put the chains at x."""
         self.x, self.log_density = x.copy(), self.space.log_posterior(x)
-
-    def offer(self, proposed: Matrix, correction: Any = 0.0) -> NDArray[np.bool_]:
-        """Move the chains that accept their proposal, and say which did.
-
-        `correction` is Hastings's: the log of the chance of proposing the way back, less that of
-        the way there.
-        """
-        log_density = self.space.log_posterior(proposed)
-        moves = accepted(log_density - self.log_density + correction, self.rng)
-        np.copyto(self.x, proposed, where=moves[:, None])
-        np.copyto(self.log_density, log_density, where=moves)
-        return moves
 
     def samples(self, track: NDArray[np.float64], method: str) -> Samples:
         """The result, from a track of steps × chains × M."""

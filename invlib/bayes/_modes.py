@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from invlib.bayes.mixture import Mixture, lower_root
+from invlib.bayes._mixture import Mixture, lower_root
 from invlib.bayes.priors import has_proper_prior, prior_draws
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InversionWarning
@@ -12,8 +12,13 @@ from invlib.core.scaling import column_lengths
 from invlib.core.workspace import Workspace
 from invlib.nonlinear.marquardt import marquardt
 
-SCOUTS = 8
-ITERATIONS = 25
+SCOUTS = 8  # descents from across the prior
+POOL = 25  # draws for each scout to be chosen from
+ITERATIONS, TOLERANCE = 25, 1e-4  # of a descent: the chains need only a peak's neighbourhood
+FAINT = 1e-6  # a prior this weak beside the data changes nothing that they determine
+ABSURD = 1e4  # a fall in log density, over one supposed standard deviation
+SAME_PEAK = 0.01  # the squared distance, in standard deviations, within which two peaks are one
+LEAST_WEIGHT = 0.05  # added to each mode's share, since a linearised mass is a rough guess
 NEGLIGIBLE = 12  # a mode is dropped if its log mass lies this far below the greatest
 
 
@@ -25,7 +30,7 @@ def linearised_kernel(space: Workspace, x: Vector) -> Matrix:
     """
     J, _ = space.sensitivity(x, space.predict(x))
     A = space.with_prior(x, np.where(np.isfinite(J).all(axis=0), J, 0.0))
-    faint = np.where(A.any(axis=0), 1e-6 * column_lengths(A), 1 / np.maximum(np.abs(x), 1))
+    faint = np.where(A.any(axis=0), FAINT * column_lengths(A), 1 / np.maximum(np.abs(x), 1))
     width = space.upper - space.lower
     return np.vstack([A, np.diag(np.where(np.isfinite(width), np.sqrt(12) / width, faint))])
 
@@ -39,7 +44,7 @@ def linearised_root(space: Workspace, x: Vector) -> Matrix:
     for j in range(space.size):
         for _ in range(40):
             probes = x + np.outer([1, -1], root[:, j])
-            if np.any(space.log_posterior(probes) > space.log_posterior(x) - 1e4):
+            if np.any(space.log_posterior(probes) > space.log_posterior(x) - ABSURD):
                 break
             root[:, j] /= 4
     return root
@@ -56,7 +61,7 @@ def find_modes(space: Workspace, starts: Matrix, rng: np.random.Generator) -> Mi
     masses = []
     for k in np.argsort(-heights, kind="stable"):
         if not any(
-            np.sum(np.linalg.solve(root, peaks[k] - centre) ** 2) < 0.01
+            np.sum(np.linalg.solve(root, peaks[k] - centre) ** 2) < SAME_PEAK
             for centre, root in zip(centres, roots, strict=True)
         ):
             centres.append(peaks[k])
@@ -64,16 +69,16 @@ def find_modes(space: Workspace, starts: Matrix, rng: np.random.Generator) -> Mi
             masses.append(heights[k] + np.log(np.diag(roots[-1])).sum())
     relative = np.array(masses) - max(masses)
     keep = relative > -NEGLIGIBLE
-    weights = np.exp(relative[keep]) + 0.05
+    weights = np.exp(relative[keep]) + LEAST_WEIGHT
     return Mixture(weights / weights.sum(), np.array(centres)[keep], np.array(roots)[keep])
 
 
 def _descend(space: Workspace, x: Vector) -> Vector:
-    """The peak above x, roughly: the chains need only its neighbourhood."""
+    """The peak above x, roughly."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InversionWarning)
         fit = marquardt(
-            space.problem, space.to_physical(x), tolerance=1e-4, max_iterations=ITERATIONS
+            space.problem, space.to_physical(x), tolerance=TOLERANCE, max_iterations=ITERATIONS
         )
     space.evaluations += fit.evaluations or 0
     return np.clip(space.to_working(fit.model), space.lower, space.upper)
@@ -81,7 +86,7 @@ def _descend(space: Workspace, x: Vector) -> Vector:
 
 def _scattered(space: Workspace, rng: np.random.Generator) -> Matrix:
     """Starts from the prior: half of them fit best, and each of the rest is far from the others."""
-    pool = prior_draws(space, 25 * SCOUTS, rng)
+    pool = prior_draws(space, POOL * SCOUTS, rng)
     heights = space.log_posterior(pool)
     pool = pool[np.argsort(-heights)[: np.isfinite(heights).sum()]]
     if len(pool) <= SCOUTS:

@@ -19,12 +19,15 @@ from invlib.core.solution import Solution
 from invlib.core.workspace import Workspace
 from invlib.nonlinear.marquardt import marquardt
 
-__all__ = ["SearchHistory"]
-
 FINALISTS = 8  # models from which the final descents start
 APART = 0.25  # how far apart they lie at least, as a share of the bounds
 WIDE = 100  # positive bounds whose ratio is at least this span decades
 GROSS = 10  # a chi-squared this many times its expected value is not called converged
+UNLIKELY = 1e-4  # a chi-squared that chance exceeds less often than this is a poor fit
+BUDGET_EACH = 4000  # evaluations for each parameter (five at least), if no budget is given
+DESCENT_STEPS = 200  # kept back for all the final descents, at 2 M + 2 evaluations each
+LOWEST = 1e-5  # of the upper bound: where the decades end if the lower bound is zero
+PROGRESS = 0.99  # an objective must fall below this share of the record to count as progress
 POOR_FIT = (
     "The fit is far worse than the errors allow. The search may have missed the global minimum: "
     "try another seed, a larger budget, wider bounds, or log=True for what spans decades."
@@ -86,11 +89,11 @@ class Search:
         self.space.require_box(method)
         self.size = M = self.space.size
         self.method, self.polish, self.rng = method, polish, np.random.default_rng(rng)
-        total = 4000 * max(M, 5) if budget is None else as_count("budget", budget, 20 * M)
+        total = BUDGET_EACH * max(M, 5) if budget is None else as_count("budget", budget, 20 * M)
         #: The evaluations that may be made before the result's errors are found.
         self.limit = total - (6 * M + 1 if problem.jacobian is None else 1)
         #: Those of them that the method itself may make.
-        self.share = self.limit - (min(total // 5, 200 * (2 * M + 2)) if polish else 0)
+        self.share = self.limit - (min(total // 5, DESCENT_STEPS * (2 * M + 2)) if polish else 0)
         self._tried: list[Matrix] = []
         self._objective: list[Vector] = []
         self.states: list[Matrix] = []
@@ -150,7 +153,7 @@ class Search:
             return np.empty((0, self.size))
         points = self.scatter(count)
         x = self._working(points)
-        least = np.maximum(lower, 1e-5 * upper)[wide]
+        least = np.maximum(lower, LOWEST * upper)[wide]
         x[:, wide] = upper[wide] * (least / upper[wide]) ** (0.999 * points[:, wide])
         objective = self._record(x, self.space.predict(x))
         chosen = np.argsort(objective)[: FINALISTS // 2]
@@ -233,7 +236,7 @@ class Search:
 def _fits_poorly(solution: Solution) -> bool:
     if solution.noise_estimated:
         return False
-    return bool(special.chdtrc(max(solution.dof, 1), solution.chi2) <= 1e-4)
+    return bool(special.chdtrc(max(solution.dof, 1), solution.chi2) <= UNLIKELY)
 
 
 def reflected(points: Matrix) -> Matrix:

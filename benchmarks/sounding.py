@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.earth import sounding
-from invlib.earth.sounding import hankel
+from invlib.earth.sounding import _hankel
 
 AB2 = np.geomspace(1.5, 500, 30)
 MN2 = np.select([AB2 < 15, AB2 < 100], [0.5, 3.0], 15.0)
@@ -112,7 +112,7 @@ def inversions(data: sounding.Sounding) -> tuple[Callable[[], Vector], ...]:
     start = np.full(THICKNESS.size + 1, np.exp(np.log(rho).mean()))
 
     def ours() -> Vector:
-        hankel._design.cache_clear()
+        _hankel._design.cache_clear()
         fit = sounding.invert_smooth(data, error=ERROR, thickness=THICKNESS, target=target)
         return fit.apparent_resistivity
 

@@ -71,7 +71,7 @@ class Samples:
 
     @cached_property
     def r_hat(self) -> Vector:
-        """For each parameter, how far the chains disagree: at most 1.01 in a good run."""
+        """For each parameter, how far the chains disagree. It is at most 1.01 in a good run."""
         return r_hat(self.chains) if self._can_judge else np.full_like(self.mean, np.inf)
 
     @property

@@ -13,6 +13,7 @@ from scipy.special import erfc
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_positive, as_vector, require
+from invlib.earth._inputs import rising
 
 __all__ = ["SyntheticLog", "geotherm_kernel", "history_kernel", "synthetic_log"]
 
@@ -23,6 +24,11 @@ def geotherm_kernel(depth: ArrayLike) -> Matrix:
     """The N × 2 kernel of the steady geotherm ``T = m[0] + m[1] * depth``.
 
     With `depth` in m, the parameters are the surface temperature and the gradient in K/m.
+
+    Returns
+    -------
+    numpy.ndarray
+        A column of ones, and a column of the depths.
 
     Examples
     --------
@@ -50,6 +56,11 @@ def history_kernel(depth: ArrayLike, ages: ArrayLike, *, diffusivity: float = 1e
     diffusivity
         The thermal diffusivity of the rock, in m²/s.
 
+    Returns
+    -------
+    numpy.ndarray
+        A row for each depth and a column for each interval, in K for each K.
+
     Examples
     --------
     A warming of 1 K a century ago has barely reached 200 m:
@@ -62,7 +73,7 @@ def history_kernel(depth: ArrayLike, ages: ArrayLike, *, diffusivity: float = 1e
         raise InputError(f"ages has 1 entry, but an interval has two ends. Pass [0, {ends[0]:g}].")
     require("ages", ends, ends >= 0, "an age counts years before the log, so it is zero or more")
     rule = "each age must be above the one before it. List them from the present backward"
-    require("ages", ends, np.diff(ends, prepend=-np.inf) > 0, rule)
+    rising("ages", ends, rule)
     reach = np.sqrt(4 * as_positive("diffusivity", diffusivity) * YEAR * ends)
     steps = np.zeros((z.size, ends.size))
     steps[:, reach > 0] = erfc(z[:, None] / reach[reach > 0])
@@ -113,6 +124,11 @@ def synthetic_log(intervals: int = 40, *, sigma: float = 0.01, rng: Seed = 0) ->
         The standard deviation of the noise, in K.
     rng
         The seed or generator of the noise. The default gives the log that the book shows.
+
+    Returns
+    -------
+    SyntheticLog
+        The kernel, the noisy data and the true history.
 
     Examples
     --------

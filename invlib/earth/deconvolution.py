@@ -8,7 +8,7 @@ interval first.
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft, linalg
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
@@ -19,6 +19,20 @@ from invlib.linear.damped import damped_least_squares
 from invlib.linear.least_squares import least_squares
 
 __all__ = ["convolution_matrix", "inverse_filter", "ricker", "shaping_filter", "water_level"]
+
+Spectrum = NDArray[np.complex128]
+COARSEST = 0.2  # periods between a Ricker wavelet's samples: at the Nyquist frequency 3 % is left
+HALF_LENGTH = 1.5  # periods from its peak, where it has fallen to 1e-8
+
+
+def flooded_division(D: Spectrum, W: Spectrum, c: float) -> Spectrum:
+    """The spectrum D of a trace over that of a wavelet, W, with the water level c.
+
+    M = D W* / max(|W|, c |W|_max)²
+    """
+    W_max = np.abs(W).max()
+    W = W / W_max  # or its square might underflow in some units
+    return D * W.conj() / np.maximum(np.abs(W), c) ** 2 / W_max
 
 
 def convolution_matrix(wavelet: ArrayLike, size: int, *, samples: int | None = None) -> Matrix:
@@ -32,6 +46,11 @@ def convolution_matrix(wavelet: ArrayLike, size: int, *, samples: int | None = N
         The number of samples in m.
     samples
         The number of samples recorded. `None` keeps the whole convolution, as `numpy.convolve`.
+
+    Returns
+    -------
+    numpy.ndarray
+        `samples` × `size`, and constant along its diagonals.
 
     Examples
     --------
@@ -50,14 +69,19 @@ def ricker(frequency: float, interval: float) -> Vector:
     """The Ricker wavelet of a peak `frequency` (Hz), sampled every `interval` (s).
 
     It has an odd number of samples, and its peak of 1 is the middle one.
+
+    Returns
+    -------
+    numpy.ndarray
+        The samples, out to one and a half periods on each side.
     """
     frequency, interval = as_positive("frequency", frequency), as_positive("interval", interval)
-    if frequency * interval > 0.2:
+    if frequency * interval > COARSEST:
         raise InputError(
             f"interval is {interval:g} s, too coarse for a wavelet of {frequency:g} Hz. "
-            f"Sample every {0.2 / frequency:g} s or less."
+            f"Sample every {COARSEST / frequency:g} s or less."
         )
-    half = int(np.ceil(1.5 / (frequency * interval)))
+    half = int(np.ceil(HALF_LENGTH / (frequency * interval)))
     phase = (np.pi * frequency * interval * np.arange(-half, half + 1)) ** 2
     return (1 - 2 * phase) * np.exp(-phase)
 
@@ -102,6 +126,11 @@ def inverse_filter(
 
     A wavelet whose energy comes late needs a delay. The result's ``chi2`` runs from 0 for a
     perfect spike to 1 for a useless filter.
+
+    Returns
+    -------
+    Solution
+        ``model`` is the filter, and ``predicted`` its actual output.
 
     Examples
     --------
@@ -151,14 +180,13 @@ def water_level(trace: ArrayLike, wavelet: ArrayLike, level: float, *, origin: i
         raise InputError(f"origin is {origin}, but the wavelet ends at sample {wavelet.size - 1}.")
     size = 2 * fft.next_fast_len(trace.size + wavelet.size, real=True)
     W = fft.rfft(np.roll(np.pad(wavelet, (0, size - wavelet.size)), -origin))
-    peak = np.abs(W).max()
-    floored = np.maximum(np.abs(W) / peak, level)
+    floored = np.maximum(np.abs(W) / np.abs(W).max(), level)
     if floored.min() < 100 * EPSILON:
         raise InversionError(
             f"The wavelet has no energy at {floored.argmin() / size:.3g} cycles per sample, so the "
             f"division is by zero there. Raise level from {level:g}: try 0.01."
         )
-    return fft.irfft(fft.rfft(trace, size) * (W / peak).conj() / floored**2)[: trace.size] / peak
+    return fft.irfft(flooded_division(fft.rfft(trace, size), W, level))[: trace.size]
 
 
 def _as_wavelet(value: ArrayLike) -> Vector:

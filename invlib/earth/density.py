@@ -72,6 +72,11 @@ def prem(radius: ArrayLike) -> Vector:
     radius
         Distances from the centre in m, of any shape. On a boundary the deeper side counts.
 
+    Returns
+    -------
+    numpy.ndarray
+        The density at each radius.
+
     Examples
     --------
     >>> prem([0, CORE_RADIUS, RADIUS]).round()

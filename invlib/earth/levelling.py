@@ -7,7 +7,6 @@ station.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from invlib.core.errors import InputError, RankDeficientError
 from invlib.core.inputs import as_number, as_vector
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
+from invlib.earth._inputs import as_label, as_labels
 from invlib.linear.constrained import constrained_least_squares
 
 __all__ = ["adjust", "kernel", "normalised_residuals", "pieces", "stations"]
@@ -26,6 +26,11 @@ __all__ = ["adjust", "kernel", "normalised_residuals", "pieces", "stations"]
 
 def stations(start: Iterable[Any], end: Iterable[Any]) -> list[str]:
     """The stations in the order of their first mention, which is the order of the model.
+
+    Returns
+    -------
+    list of str
+        Each name once.
 
     Examples
     --------
@@ -37,6 +42,11 @@ def stations(start: Iterable[Any], end: Iterable[Any]) -> list[str]:
 
 def kernel(start: Iterable[Any], end: Iterable[Any]) -> Matrix:
     """The matrix with a row for each line: −1 for its start and +1 for its end.
+
+    Returns
+    -------
+    numpy.ndarray
+        Its columns are in the order of :func:`~invlib.earth.levelling.stations`.
 
     Examples
     --------
@@ -50,6 +60,11 @@ def kernel(start: Iterable[Any], end: Iterable[Any]) -> Matrix:
 
 def pieces(start: Iterable[Any], end: Iterable[Any]) -> list[list[str]]:
     """The groups of stations that lines join, largest first. Each needs one known height.
+
+    Returns
+    -------
+    list of list of str
+        The names in each group.
 
     Examples
     --------
@@ -120,6 +135,11 @@ def normalised_residuals(solution: Solution) -> Vector:
     solution
         The result of `adjust`.
 
+    Returns
+    -------
+    numpy.ndarray
+        A pure number for each line.
+
     Examples
     --------
     A line levelled twice, and a spur:
@@ -135,24 +155,10 @@ def normalised_residuals(solution: Solution) -> Vector:
     return np.divide(solution.residual, spread, out=spread.copy(), where=spread > 0)
 
 
-def _label(where: str, value: Any) -> str:
-    """A station's name as text. A spreadsheet's 12.0 is the station 12."""
-    if isinstance(value, str) and value.strip():
-        return str(value).strip()
-    if isinstance(value, Real) and np.isfinite(float(value)):
-        return str(value).removesuffix(".0")
-    raise InputError(f"{where} is {value!r}, but must be the name or number of a station.")
-
-
-def _labels(name: str, values: Any) -> list[str]:
-    entries = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
-    flat = (v.item() if isinstance(v, np.ndarray) and v.shape == (1,) else v for v in entries)
-    return [_label(f"{name}[{i}]", value) for i, value in enumerate(flat)]
-
-
 def _network(start: Any, end: Any) -> tuple[list[str], NDArray[np.intp]]:
     """The stations' names, and for each line the positions of its two ends among them."""
-    first, last = _labels("start", start), _labels("end", end)
+    first = as_labels("start", [start] if isinstance(start, str) else start)
+    last = as_labels("end", [end] if isinstance(end, str) else end)
     if not first or len(first) != len(last):
         raise InputError(
             f"start has {len(first)} entries and end has {len(last)}, but each needs one for every "
@@ -195,7 +201,7 @@ def _known_heights(held: Any, names: list[str]) -> dict[str, float]:
         )
     known: dict[str, float] = {}
     for key, value in held.items():
-        station, height = _label("A key of held", key), as_number(f"held[{key!r}]", value)
+        station, height = as_label("A key of held", key), as_number(f"held[{key!r}]", value)
         if station not in names:
             raise InputError(
                 f"held names station {station!r}, which is on no line. Check its spelling, or "

@@ -21,6 +21,25 @@ __all__ = ["fit_theis", "jacobian", "theis", "theis_problem"]
 
 Array = NDArray[np.float64]
 
+#: The latest reading's u in the scan for a start: from far along the straight line to no drawdown.
+TYPE_CURVE = np.geomspace(1e-14, 30, 100)
+
+
+def theis_drawdown(T: Array, S: Array, t: Array, r: Array, Q: float) -> Array:
+    """Theis's solution, s = Q / (4 pi T) W(u) with u = r² S / (4 T t)."""
+    u = r**2 * S / (4 * T * t)
+    return Q / (4 * np.pi * T) * special.exp1(u)
+
+
+def theis_log_jacobian(T: Array, S: Array, t: Array, r: Array, Q: float) -> Array:
+    """The derivatives of the drawdown by ln T and by ln S, along a last axis.
+
+    ds/d ln T = Q / (4 pi T) (exp(-u) - W(u)),   ds/d ln S = -Q / (4 pi T) exp(-u)
+    """
+    u = r**2 * S / (4 * T * t)
+    scale = Q / (4 * np.pi * T)
+    return np.stack([scale * (np.exp(-u) - special.exp1(u)), -scale * np.exp(-u)], axis=-1)
+
 
 def theis(
     transmissivity: ArrayLike,
@@ -48,13 +67,18 @@ def theis(
     rate
         Volume pumped per time; negative for injection.
 
+    Returns
+    -------
+    numpy.ndarray
+        The drawdown, in the shape to which the arguments broadcast.
+
     Examples
     --------
     >>> theis(500, 2e-4, [0, 0.01, 0.1, 1], distance=30, rate=800).round(3)
     array([0.   , 0.527, 0.82 , 1.113])
     """
-    _, _, u, scale = _terms(transmissivity, storativity, time, distance, rate)
-    return scale * special.exp1(u)
+    with np.errstate(divide="ignore"):
+        return theis_drawdown(*_as_well(transmissivity, storativity, time, distance, rate))
 
 
 def jacobian(
@@ -66,14 +90,20 @@ def jacobian(
 ) -> Array:
     """The derivatives of `theis`: by transmissivity and by storativity, along a last axis.
 
+    Returns
+    -------
+    numpy.ndarray
+        The shape of the drawdown, followed by an axis of 2.
+
     Examples
     --------
     >>> (jacobian(500, 2e-4, [0.01, 1], 30, 800) * [500, 2e-4]).round(3)
     array([[-0.401, -0.126],
            [-0.985, -0.127]])
     """
-    T, S, u, scale = _terms(transmissivity, storativity, time, distance, rate)
-    return np.stack([scale * (np.exp(-u) - special.exp1(u)) / T, -scale * np.exp(-u) / S], axis=-1)
+    T, S, t, r, Q = _as_well(transmissivity, storativity, time, distance, rate)
+    with np.errstate(divide="ignore"):
+        return theis_log_jacobian(T, S, t, r, Q) / np.stack(np.broadcast_arrays(T, S), axis=-1)
 
 
 def theis_problem(
@@ -96,7 +126,12 @@ def theis_problem(
     rate
         Volume pumped per time, in the unit of `time`.
     sigma, cov
-        The errors of the drawdowns, as for `invlib.Problem`.
+        The errors of the drawdowns, which :class:`~invlib.Problem` describes.
+
+    Returns
+    -------
+    Problem
+        Vectorized, with its exact Jacobian.
     """
     t, d, r, Q = _readings(time, drawdown, distance, rate)
 
@@ -127,8 +162,13 @@ def fit_theis(
 ) -> Solution:
     """The transmissivity and storativity that fit a pumping test best.
 
-    The arguments are those of `theis_problem`. No start is needed: the type curve is slid along
-    the data, and `invlib.marquardt` refines the best match.
+    :func:`~invlib.earth.pumping.theis_problem` describes the arguments. No start is needed: the
+    type curve is slid along the data, and :func:`~invlib.marquardt` refines the best match.
+
+    Returns
+    -------
+    Solution
+        Its `model` is ``[transmissivity, storativity]``.
 
     Examples
     --------
@@ -149,7 +189,7 @@ def fit_theis(
 def _match_type_curve(problem: Problem, t: Vector, d: Vector, r: Vector, Q: float) -> Vector:
     """A start. Given S / T the drawdown is proportional to 1 / T, so one scan finds both."""
     lag = np.divide(r**2, 4 * t, out=np.full_like(t, np.inf), where=t > 0)
-    ratio = np.geomspace(1e-14, 30, 100) / lag.min()
+    ratio = TYPE_CURVE / lag.min()
     curves = problem.noise.whiten(Q / (4 * np.pi) * special.exp1(lag[:, None] * ratio))
     lengths = np.linalg.norm(curves, axis=0)
     match = problem.noise.whiten(d) @ curves / lengths
@@ -181,25 +221,24 @@ def _readings(
     return t, as_vector("drawdown", drawdown, t.size, "time"), r, Q
 
 
-def _terms(
+def _as_well(
     transmissivity: ArrayLike,
     storativity: ArrayLike,
     time: ArrayLike,
     distance: ArrayLike,
     rate: float,
-) -> tuple[Array, Array, Array, Array]:
-    """T, S, u and the factor before the well function."""
+) -> tuple[Array, Array, Array, Array, float]:
+    """T, S, t, r and Q. An earlier time becomes 0, which makes u infinite and the drawdown 0."""
     named = {"transmissivity": transmissivity, "storativity": storativity, "distance": distance}
     T, S, r = (as_array(name, value) for name, value in named.items())
     for name, values in zip(named, (T, S, r), strict=True):
         require(name, values, values > 0, "must be above zero")
     t = as_array("time", time)
     try:
-        shape = np.broadcast_shapes(T.shape, S.shape, t.shape, r.shape)
+        np.broadcast_shapes(T.shape, S.shape, t.shape, r.shape)
     except ValueError:
         raise InputError(
             f"transmissivity, storativity, time and distance have shapes {T.shape}, {S.shape}, "
             f"{t.shape} and {r.shape}. Each must be one number, or match the others."
         ) from None
-    u = np.divide(r**2 * S, 4 * T * t, out=np.full(shape, np.inf), where=t > 0)
-    return T, S, u, as_number("rate", rate) / (4 * np.pi * T)
+    return T, S, np.where(t > 0, t, 0.0), r, as_number("rate", rate)

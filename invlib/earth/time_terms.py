@@ -8,21 +8,40 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse.csgraph import connected_components
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_vector, require
 from invlib.core.solution import Solution
+from invlib.earth._inputs import as_labels, rising
 from invlib.linear.constrained import constrained_least_squares
 from invlib.linear.least_squares import least_squares
 
 __all__ = ["delay", "depth", "invert", "kernel", "line_kernel", "parameter_names"]
 
 
+def time_term_rows(i: NDArray[np.intp], j: NDArray[np.intp], X: Vector) -> Matrix:
+    """G for picks whose source has the delay of column i, and whose receiver that of column j.
+
+    t = delta_i + gamma_j + s X,   with the slowness s in the last column
+    """
+    picks = np.arange(len(X))
+    G = np.zeros((len(X), max(i.max(), j.max()) + 2))
+    G[picks, i] += 1
+    G[picks, j] += 1
+    G[:, -1] = X
+    return G
+
+
 def delay(depth: ArrayLike, upper: ArrayLike, lower: ArrayLike) -> Any:
     """The time term of a refractor at a `depth`, between the velocities `upper` and `lower`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The time, in the shape to which the arguments broadcast.
 
     Examples
     --------
@@ -33,7 +52,13 @@ def delay(depth: ArrayLike, upper: ArrayLike, lower: ArrayLike) -> Any:
 
 
 def depth(delay: ArrayLike, upper: ArrayLike, lower: ArrayLike) -> Any:
-    """The depth of the refractor that causes a time term: the inverse of `delay`."""
+    """The depth of the refractor that causes a time term: the inverse of `delay`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The depth, in the shape to which the arguments broadcast.
+    """
     return as_array("delay", delay) / _vertical_slowness(upper, lower)
 
 
@@ -41,6 +66,11 @@ def parameter_names(
     source: Iterable[Hashable], receiver: Iterable[Hashable], *, shared: bool = False
 ) -> list[str]:
     """The meaning of each column of `kernel`. Labels come in the order of their first pick.
+
+    Returns
+    -------
+    list of str
+        The names of the delays, and then ``"slowness"``.
 
     Examples
     --------
@@ -68,6 +98,12 @@ def kernel(
     shared
         Whether a source and a receiver with the same label are one site, with one delay.
 
+    Returns
+    -------
+    numpy.ndarray
+        A row for each pick, and a column for each of the
+        :func:`~invlib.earth.time_terms.parameter_names`.
+
     Examples
     --------
     >>> kernel("AAB", [7, 8, 7], [10, 20, 15])
@@ -76,13 +112,11 @@ def kernel(
            [ 0.,  1.,  1.,  0., 15.]])
     """
     ends = _ends(source, receiver, shared)
-    picks = len(ends) // 2
-    column = {name: j for j, name in enumerate(dict.fromkeys(ends))}
-    G = np.zeros((picks, len(column) + 1))
-    for i, name in enumerate(ends):
-        G[i % picks, column[name]] += 1
-    G[:, -1] = _as_distance(distance, picks)
-    return G
+    X = as_vector("distance", distance, len(ends) // 2, "pick")
+    require("distance", X, X >= 0, "cannot be negative. Pass np.abs(offset)")
+    column = {name: k for k, name in enumerate(dict.fromkeys(ends))}
+    i, j = np.reshape([column[name] for name in ends], (2, -1))
+    return time_term_rows(i, j, X)
 
 
 def line_kernel(
@@ -101,6 +135,11 @@ def line_kernel(
         The rising positions at which the refractor's slowness changes. One slowness for each
         stretch follows the delays.
 
+    Returns
+    -------
+    numpy.ndarray
+        A row for each pick, and a column for each node and then for each stretch.
+
     Examples
     --------
     >>> line_kernel([0], [15], [0, 10, 20], breaks=[12])
@@ -108,8 +147,8 @@ def line_kernel(
     """
     start = as_vector("source_x", source_x)
     end = as_vector("receiver_x", receiver_x, start.size, "pick")
-    nodes = _as_rising("nodes", as_vector("nodes", nodes))
-    limits = np.r_[-np.inf, _as_rising("breaks", as_array("breaks", breaks).ravel()), np.inf]
+    nodes = rising("nodes", as_vector("nodes", nodes))
+    limits = np.r_[-np.inf, rising("breaks", as_array("breaks", breaks).ravel()), np.inf]
     for name, x in (("source_x", start), ("receiver_x", end)):
         rule = f"the nodes span only {nodes[0]:g} to {nodes[-1]:g}. Add a node there"
         require(name, x, (nodes[0] <= x) & (x <= nodes[-1]), rule)
@@ -138,18 +177,23 @@ def invert(
     Parameters
     ----------
     source, receiver, distance, shared
-        As for `kernel`.
+        The survey, which :func:`~invlib.earth.time_terms.kernel` describes.
     time, sigma
         The travel times and their standard deviations.
     known
         Values to hold fixed, by their `parameter_names`: ``{"source A": 0.433}``.
+
+    Returns
+    -------
+    Solution
+        Its `model` holds the delays and then the slowness, and its `names` say which is which.
 
     Raises
     ------
     RankDeficientError
         If the layout leaves more undetermined, as when every shot is on one side of the spread.
     """
-    source, receiver = _labels("source", source), _labels("receiver", receiver)
+    source, receiver = as_labels("source", source), as_labels("receiver", receiver)
     G = kernel(source, receiver, distance, shared=shared)
     time = as_vector("time", time, len(G), "pick")
     names = parameter_names(source, receiver, shared=shared)
@@ -190,26 +234,9 @@ def _seesaws(G: Matrix) -> list[Vector]:
     return [np.append((plus == side) * 1.0 - (minus == side), 0) for side in sides]
 
 
-def _labels(name: str, values: Iterable[Hashable]) -> list[str]:
-    """The labels as text, with 7 and 7.0 alike."""
-    try:
-        items: list[Any] = list(values)
-    except TypeError:
-        raise InputError(f"{name} is {values!r}, but must list a label for each pick.") from None
-    labels = []
-    for i, item in enumerate(items):
-        if isinstance(item, (list, np.ndarray)) and np.shape(item) == (1,):
-            item = item[0]
-        whole = isinstance(item, (float, np.floating)) and item.is_integer()
-        labels.append(str(int(item) if whole else item).strip())
-        if labels[-1] in ("", "None", "nan", "<NA>", "--"):
-            raise InputError(f"{name}[{i}] is missing. Give that pick a label, or leave it out.")
-    return labels
-
-
 def _ends(source: Iterable[Hashable], receiver: Iterable[Hashable], shared: bool) -> list[str]:
     """The name of the delay at the source of every pick, and then at the receiver of every pick."""
-    starts, ends = _labels("source", source), _labels("receiver", receiver)
+    starts, ends = as_labels("source", source), as_labels("receiver", receiver)
     if len(starts) != len(ends) or not starts:
         raise InputError(
             f"source has {len(starts)} labels and receiver {len(ends)}, but each pick needs one "
@@ -217,17 +244,6 @@ def _ends(source: Iterable[Hashable], receiver: Iterable[Hashable], shared: bool
         )
     kinds = ("site", "site") if shared else ("source", "receiver")
     return [f"{kinds[0]} {label}" for label in starts] + [f"{kinds[1]} {label}" for label in ends]
-
-
-def _as_distance(value: ArrayLike, picks: int) -> Vector:
-    distance = as_vector("distance", value, picks, "pick")
-    require("distance", distance, distance >= 0, "cannot be negative. Pass np.abs(offset)")
-    return distance
-
-
-def _as_rising(name: str, x: Vector) -> Vector:
-    require(name, x, np.diff(x, prepend=-np.inf) > 0, "each must lie beyond the one before")
-    return x
 
 
 def _vertical_slowness(upper: ArrayLike, lower: ArrayLike) -> Any:

@@ -15,8 +15,6 @@ from invlib.linear.system import System
 from invlib.linear.trade_off import TradeOff
 from invlib.plot.style import axes
 
-__all__ = ["averaging_kernels", "picard", "trade_off"]
-
 
 def picard(
     G: Operator,
@@ -30,6 +28,11 @@ def picard(
 
     The ratio is the amplitude that each singular vector gets in the model. Where the coefficients
     level off at the noise, which is 1 if the errors are given, it starts to grow without limit.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     system = System.of(G, d, sigma, cov)
     U, s, _ = nonzero_svd(system.kernel)
@@ -56,6 +59,11 @@ def trade_off(
     """The L-curve of an `invlib.trade_off`: the model's length against the residual's.
 
     `marks` maps labels to the dampings to mark. `dampings` sets the stretch that is drawn.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     dampings = curve.dampings if dampings is None else as_vector("dampings", dampings)
     ax = axes(ax)
@@ -76,6 +84,11 @@ def averaging_kernels(
 
     Each is divided by the cells' widths, so that its area is the sum of the row. `edges` are the
     M + 1 boundaries of the cells, in `unit`. A dotted line marks each position.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     edges, at = as_edges(edges, solution.model.size), as_vector("at", at)
     require("at", at, (at >= edges[0]) & (at <= edges[-1]), "it must lie between the outer edges")

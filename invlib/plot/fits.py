@@ -13,7 +13,13 @@ from invlib.plot.style import axes
 def fit(
     x: ArrayLike, solution: Solution, *, xlabel: str = "", ylabel: str = "", ax: Axes | None = None
 ) -> Axes:
-    """The data against `x`, with error bars if errors were given, and the predictions."""
+    """The data against `x`, with error bars if errors were given, and the predictions.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
+    """
     x = as_vector("x", x, solution.residual.size, "datum")
     ax = axes(ax)
     bars = None if solution.noise_estimated else solution.sigma
@@ -29,7 +35,13 @@ def fit(
 def residuals(
     x: ArrayLike, solution: Solution, *, xlabel: str = "", unit: str = "", ax: Axes | None = None
 ) -> Axes:
-    """The residuals against `x`: divided by their errors if those were given, else in `unit`."""
+    """The residuals against `x`: divided by their errors if those were given, else in `unit`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
+    """
     x = as_vector("x", x, solution.residual.size, "datum")
     ax = axes(ax)
     if solution.noise_estimated:
@@ -54,7 +66,13 @@ def ellipse(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The outline of `invlib.error_ellipse` about `centre`."""
+    """The outline of `invlib.error_ellipse` about `centre`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
+    """
     x, y = error_ellipse(covariance, probability).outline(centre)
     ax = axes(ax)
     ax.plot(x, y, color=color, linestyle=linestyle, label=label)
@@ -68,6 +86,11 @@ def matrix(
 
     The colour bar carries `label` and runs from minus to plus `limit` (by default the largest
     entry).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     A = as_matrix("values", values)
     ax = axes(ax)

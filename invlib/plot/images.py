@@ -9,8 +9,6 @@ from invlib.core.inputs import as_array, as_vector
 from invlib.earth.tomography.rays import as_points
 from invlib.plot.style import axes
 
-__all__ = ["rays", "tomogram"]
-
 
 def tomogram(
     values: ArrayLike,
@@ -27,6 +25,11 @@ def tomogram(
 
     `values` may be flat, and masked where no cell should be drawn. A colour bar that spans
     `limits` is added if it has a `label`. `unit` is that of the edges.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     x, z = as_vector("x_edges", x_edges), as_vector("z_edges", z_edges)
     shape = (z.size - 1, x.size - 1)
@@ -46,7 +49,13 @@ def tomogram(
 def rays(
     sources: ArrayLike, receivers: ArrayLike, *, color: str = "0.2", ax: Axes | None = None
 ) -> Axes:
-    """Straight rays between rows of (x, z), drawn the fainter the more there are."""
+    """Straight rays between rows of (x, z), drawn the fainter the more there are.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
+    """
     ends = np.broadcast_arrays(as_points("sources", sources), as_points("receivers", receivers))
     width = float(np.clip(5 / np.sqrt(len(ends[0])), 0.1, 1))
     ax = axes(ax)

@@ -14,8 +14,6 @@ from invlib.core.solution import Solution
 from invlib.nonlinear.loop import History
 from invlib.plot.style import axes
 
-__all__ = ["convergence", "misfit_map"]
-
 #: Each curve has its own marker, so that colour is not all that tells them apart.
 MARKERS = "os^Dv<>"
 
@@ -37,6 +35,11 @@ def convergence(
         A level to mark with a dashed line.
     floor
         What to subtract first. With the least objective here, the rate of convergence shows.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     ax, floor = axes(ax), as_number("floor", floor)
     named = solutions if isinstance(solutions, Mapping) else {"": solutions}
@@ -75,6 +78,11 @@ def misfit_map(
         The values of the two parameters at which to evaluate it.
     paths
         The result of an iteration; or, by name, several results or K × 2 arrays of models.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     x, y = as_vector("first", first), as_vector("second", second)
     height = problem.objective(np.stack(np.meshgrid(x, y), axis=-1))

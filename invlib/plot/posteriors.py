@@ -17,8 +17,8 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_names, as_vector
 from invlib.core.solution import Solution
 
-MOST_PANELS = 8
-MOST_DOTS = 3000
+MOST_PANELS = 8  # more would leave under an inch for each
+MOST_DOTS = 3000  # more would only blacken a panel
 
 
 def trace(
@@ -32,6 +32,11 @@ def trace(
 
     `parameters` picks some by their indices, and `labels` then names those. Chains that have
     settled overlap like a band of noise.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure with all the panels.
     """
     shown, labels = _chosen(samples, parameters, labels)
     figure, panels = plt.subplots(
@@ -67,6 +72,11 @@ def corner(
     solution
         A fit whose Gaussian is drawn for comparison, with its 95 % ellipses. It is a Gaussian in
         the logarithm where the axis is logarithmic.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure with all the panels.
     """
     shown, labels = _chosen(samples, parameters, labels)
     M, count = samples.mean.size, len(shown)

@@ -17,9 +17,9 @@ from invlib.earth.resistivity import Grid, Survey, median_depth
 from invlib.earth.resistivity.grid import neighbour_distance
 from invlib.plot.style import axes
 
-__all__ = ["pseudosection", "resistivity_section"]
-
 Limits = tuple[float, float] | None
+
+DOUBTFUL = 0.2  # a cell that follows the reference by more than this should not be interpreted
 
 
 def pseudosection(
@@ -35,6 +35,11 @@ def pseudosection(
     `values` has an entry for each reading, and by default holds the apparent resistivities. The
     colours run between `limits`: logarithmically if all is positive, and otherwise from blue
     through white at zero to red. With no `label` there is no colour bar.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     if survey.electrodes.shape[1] != 2:
         raise InputError("A pseudosection needs electrodes on a line, but this survey is 3-D.")
@@ -77,17 +82,21 @@ def resistivity_section(
 ) -> Axes:
     """A value for each cell as a true-to-scale section, under the survey's ground and electrodes.
 
-    Colours, `limits` and `label` are as for `pseudosection`. Where `doubt`, such as an image's
-    `depth_of_investigation`, passes 0.2 a dashed line is drawn and the cells fade. A 3-D grid is
-    cut at `y`, by default through its middle.
+    :func:`~invlib.plot.pseudosection` describes the colours, `limits` and `label`. Where `doubt`,
+    such as an image's `depth_of_investigation`, passes 0.2 a dashed line is drawn and the cells
+    fade. A 3-D grid is cut at `y`, by default through its middle.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     if grid.y is not None and y is None:
         y = (grid.y[0] + grid.y[-1]) / 2
 
     def cut(name: str, cells: ArrayLike) -> Matrix:
-        array = as_vector(name, as_array(name, cells).ravel(), grid.size, "cell").reshape(
-            grid.shape
-        )
+        flat = as_vector(name, as_array(name, cells).ravel(), grid.size, "cell")
+        array = flat.reshape(grid.shape)
         return array if grid.y is None else array[:, np.searchsorted(grid.y[1:-1], y or 0.0)]
 
     def place(x: Matrix, depth: Matrix) -> tuple[Matrix, Matrix]:
@@ -101,9 +110,10 @@ def resistivity_section(
         # The outermost centres are repeated on the edges, so that the veil reaches them.
         centres = [np.r_[e[0], (e[1:] + e[:-1]) / 2, e[-1]] for e in (grid.x, grid.depth)]
         index = np.pad(cut("doubt", doubt), 1, mode="edge")
-        if index.max() > 0.2:
-            ax.contourf(*place(*centres), index, [0.2, np.inf], colors="white", alpha=0.65)
-            ax.contour(*place(*centres), index, [0.2], colors="k", linestyles="--", linewidths=0.8)
+        if index.max() > DOUBTFUL:
+            x, z = place(*centres)
+            ax.contourf(x, z, index, [DOUBTFUL, np.inf], colors="white", alpha=0.65)
+            ax.contour(x, z, index, [DOUBTFUL], colors="k", linestyles="--", linewidths=0.8)
     ax.plot(*survey.electrodes[:, [0, -1]].T, "k.", markersize=2.5, clip_on=False)
     ax.set(xlabel="x (m)", ylabel="elevation (m)", aspect="equal")
     _colour_bar(ax, cells, shown, label)

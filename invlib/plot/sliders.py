@@ -91,6 +91,11 @@ def slider(
         The index of the value that is shown first, and in print.
     fmt
         How a value is written beside the slider.
+
+    Returns
+    -------
+    Slider
+        An object that a notebook shows as the figure with its slider.
     """
     values = list(values)
     if not 0 <= start < len(values):

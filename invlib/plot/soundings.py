@@ -26,6 +26,11 @@ def sounding_curve(
     """The readings against AB/2, and `predicted` apparent resistivities: one curve, or a stack.
 
     Where AB/2 repeats with another MN, each segment has a line of its own.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     ax = axes(ax)
     if not ax.containers:
@@ -61,18 +66,19 @@ def layers(
 
     The depths shown run from `top` to `bottom`, in m. By default they take in every boundary,
     and whatever the axes show already.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on, which are `ax` if that was given.
     """
     rho, h = np.atleast_2d(*as_layers(resistivity, thickness))
     ax = axes(ax)
     depths = np.cumsum(h, axis=1)
     shown = [*ax.get_ylim()] if ax.lines else []
-    shown += (
-        [depths[depths > 0].min() / 2, depths.max() * 2]
-        if depths.any()
-        else []
-        if shown
-        else [1, 100]
-    )
+    if depths.any():
+        shown += [depths[depths > 0].min() / 2, depths.max() * 2]
+    shown = shown or [1, 100]
     top = min(shown) if top is None else as_positive("top", top)
     bottom = max(shown) if bottom is None else as_positive("bottom", bottom)
     edges = np.pad(np.repeat(depths, 2, axis=1), [(0, 0), (1, 1)], constant_values=(1e-6, 1e8))
@@ -85,7 +91,13 @@ def layers(
 
 
 def sounding_fit(*fits: SoundingFit) -> Figure:
-    """The readings of one sounding with each fit's curve, beside the models."""
+    """The readings of one sounding with each fit's curve, beside the models.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure with all the panels.
+    """
     figure, (left, right) = plt.subplots(1, 2, width_ratios=[3, 2], layout="constrained")
     for i, fit in enumerate(fits):
         name = f"{fit.method.removeprefix('Sounding, ')}: {100 * fit.rms:.1f} % RMS"
@@ -102,9 +114,8 @@ def _plain_numbers(*both: Axis) -> None:
 
         def minor(value: float, _: int, axis: Axis = axis) -> str:
             decades = np.ptp(np.log10(axis.get_view_interval()))
-            wanted = ["23456789", "2357", "25", "3", ""][
-                np.searchsorted([0.4, 0.9, 1.2, 1.7], decades)
-            ]
+            crowding = np.searchsorted([0.4, 0.9, 1.2, 1.7], decades)
+            wanted = ["23456789", "2357", "25", "3", ""][crowding]
             return f"{value:g}" if f"{value:e}"[0] in wanted else ""
 
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

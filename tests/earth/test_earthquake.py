@@ -237,3 +237,13 @@ def test_field_events_converge_even_on_a_corner_of_the_misfit(data_dir):
             polished = optimize.minimize(problem.objective, found.model, method="Nelder-Mead")
             assert polished.fun > found.chi2 * (1 - 1e-3)
     assert corners
+
+
+def test_straight_rays_agree_with_layers_of_one_velocity():
+    rng = np.random.default_rng(5)
+    stations, phases = rng.uniform([-20, -20, -1], [20, 20, 1], (6, 3)), "PSPSPP"
+    events = rng.uniform([-30, -30, 2, 0], [30, 30, 20, 5], (10, 4))
+    layered = earthquake.Crust([0, 40], [6, 6])
+    for function in (earthquake.arrival_times, earthquake.jacobian):
+        expected = function(events, stations, layered, phases)
+        assert_allclose(function(events, stations, 6, phases), expected, atol=1e-9)

@@ -69,7 +69,7 @@ def test_breaks_share_out_the_distance_in_either_direction():
     ("call", "message"),
     [
         (lambda: time_terms.kernel("AB", [1], [3, 4]), "2 labels and receiver 1"),
-        (lambda: time_terms.kernel("AB", [1, np.nan], [3, 4]), r"receiver\[1\] is missing"),
+        (lambda: time_terms.kernel("AB", [1, np.nan], [3, 4]), r"receiver\[1\] is nan"),
         (lambda: time_terms.kernel("AB", [1, 2], [3, -4]), r"distance\[1\] is -4"),
         (lambda: time_terms.invert(*SURVEY, TIMES, known={"A": 1}), "source A"),
         (lambda: time_terms.line_kernel([-1], [5], [0, 10]), "Add a node"),

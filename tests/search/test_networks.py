@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import invlib
+from invlib.search.kohonen import kohonen_step
 
 
 @pytest.mark.parametrize("activation", ["tanh", "logistic", "linear"])
@@ -85,3 +86,9 @@ def test_a_map_keeps_neighbours_together(distance):
     assert np.linalg.norm(sheet.prototypes[rows, columns] - points, axis=1).mean() < 0.09
     for axis in (0, 1):
         assert np.linalg.norm(np.diff(sheet.prototypes, axis=axis), axis=2).max() < 0.3
+
+
+def test_one_step_of_kohonens_rule_by_pencil():
+    w, places = np.array([[0.0], [4], [10]]), np.array([[0.0], [1], [2]])
+    pulled = kohonen_step(w, np.array([8.0]), places, eta=0.5, s=1, power=2)
+    assert pulled.ravel().round(2).tolist() == [0.54, 5.21, 9]

@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_number, as_vector, require
+from invlib.earth._inputs import rising
 
 Array = NDArray[np.float64]
+
+AIM, MOST_SHOTS = 1e-11, 60  # the share of the offset by which a ray may miss; a few shots do it
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -45,8 +48,7 @@ class Crust:
                 f"top[0] is {tops[0]:g}, but the first layer must start at the surface, at 0. "
                 "Give the depth of each layer's top, not its thickness."
             )
-        rising = np.diff(tops, prepend=-np.inf) > 0
-        require("top", tops, rising, "each layer must start below the one before it")
+        rising("top", tops, "each layer must start below the one before it")
         ratio = as_number("vp_vs", vp_vs)
         if ratio <= 1:
             raise InputError(f"vp_vs is {ratio:g}, but must be above 1: P is faster than S.")
@@ -98,11 +100,11 @@ class Crust:
         # Newton's method climbs to the root from the vertical without overshooting.
         goal = np.where(level, 0.0, offset)
         tangent = goal / (lever.sum(axis=-1) + level)
-        for _ in range(60):
+        for _ in range(MOST_SHOTS):
             shrink = 1 / (1 + bend * tangent[..., None] ** 2)
             reach = lever * np.sqrt(shrink)
             short = goal - tangent * reach.sum(axis=-1)
-            if not np.any(short > 1e-11 * goal):
+            if not np.any(short > AIM * goal):
                 break
             tangent = tangent + short / (np.einsum("...k,...k", reach, shrink) + level)
         secant = np.hypot(1, tangent)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.core.arrays import Matrix
+from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_positive, as_vector, require
 from invlib.earth.earthquake.crust import Array, Crust
@@ -13,6 +13,21 @@ from invlib.earth.earthquake.crust import Array, Crust
 Phases = str | Sequence[str] | np.ndarray
 
 NAMES = ("x", "y", "depth", "origin time")
+RADIUS, ECCENTRICITY2 = 6378.137, 6.69437999014e-3  # of WGS 84: in km, and squared
+
+
+def geiger_rows(m: Array, stations: Matrix, v: Vector | float) -> tuple[Array, Array]:
+    """The arrival times t and their Jacobian G in a uniform crust, for m = [x, y, z, t_0].
+
+        t_i = t_0 + r_i / v,   G_i = [(x - x_i) / (v r_i), (y - y_i) / (v r_i), z / (v r_i), 1]
+
+    A station is a row of (x, y, depth), and z counts from its depth. m may be a stack of rows.
+    """
+    offset = m[..., None, :3] - stations
+    r = np.sqrt(np.einsum("...j,...j", offset, offset))
+    G = np.ones((*r.shape, 4))
+    G[..., :3] = offset / (v * np.where(r > 0, r, np.inf))[..., None]  # 0 at a station itself
+    return m[..., 3:] + r / v, G
 
 
 def arrival_times(
@@ -49,7 +64,7 @@ def arrival_times(
 def jacobian(
     hypocentre: ArrayLike, stations: ArrayLike, velocity: float | Crust, phases: Phases = "P"
 ) -> Matrix:
-    """The derivatives of `arrival_times`, which takes the same arguments.
+    """The derivatives of :func:`~invlib.earth.earthquake.arrival_times`, for the same arguments.
 
     Returns
     -------
@@ -73,6 +88,11 @@ def local_coordinates(latitude: ArrayLike, longitude: ArrayLike, origin: ArrayLi
     touches the WGS 84 ellipsoid there. Its distances are short by 5 m at 100 km and by 110 m at
     300 km.
 
+    Returns
+    -------
+    numpy.ndarray
+        N × 2.
+
     Examples
     --------
     >>> local_coordinates([37.1], [-121], origin=(37, -121)).round(2) + 0
@@ -85,9 +105,8 @@ def local_coordinates(latitude: ArrayLike, longitude: ArrayLike, origin: ArrayLi
     require("latitude", north, np.abs(north) <= 90, rule)
     require("origin", centre[:1], np.abs(centre[:1]) <= 90, rule)
     phi, turn = np.radians(np.r_[centre[0], north]), np.radians(np.r_[0, east - centre[1]])
-    radius, eccentricity2 = 6378.137, 6.69437999014e-3
-    normal = radius / np.sqrt(1 - eccentricity2 * np.sin(phi) ** 2)
-    outward, polar = normal * np.cos(phi), normal * (1 - eccentricity2) * np.sin(phi)
+    normal = RADIUS / np.sqrt(1 - ECCENTRICITY2 * np.sin(phi) ** 2)
+    outward, polar = normal * np.cos(phi), normal * (1 - ECCENTRICITY2) * np.sin(phi)
     y = polar * np.cos(phi[0]) - outward * np.cos(turn) * np.sin(phi[0])
     near = np.sin(phi) * np.sin(phi[0]) + np.cos(phi) * np.cos(phi[0]) * np.cos(turn) > 0
     rule = "that point is on the far side of the Earth from the origin. Check the signs"
@@ -115,6 +134,8 @@ class Network:
 
     def linearise(self, m: Array) -> tuple[Array, Array]:
         """The arrival times and their Jacobian."""
+        if self.crust.vp.size == 1:
+            return geiger_rows(m, self.stations, self.crust.vp / self.slowdown)
         time, p, by_depth, east, north, offset = self._rays(m)
         outward = self.slowdown * p / np.where(offset > 0, offset, np.inf)
         columns = [outward * east, outward * north, self.slowdown * by_depth, np.ones_like(time)]

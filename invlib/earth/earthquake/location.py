@@ -16,11 +16,11 @@ from invlib.core.linearised import linearised_solution
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.core.workspace import Workspace
+from invlib.earth.earthquake._doubts import azimuthal_gap, doubts, refit_at_depths
+from invlib.earth.earthquake._search import Misfit
 from invlib.earth.earthquake.crust import Crust
-from invlib.earth.earthquake.doubts import azimuthal_gap, doubts, refit_at_depths
 from invlib.earth.earthquake.forward import Network, Phases
 from invlib.earth.earthquake.problems import location_problem
-from invlib.earth.earthquake.search import Misfit
 from invlib.nonlinear.marquardt import marquardt
 
 
@@ -80,18 +80,25 @@ def locate(
 ) -> Location:
     """The hypocentre and origin time that fit the picks best. It is never in the air.
 
+    It is Geiger's method with damping, on the rows of ``forward.geiger_rows``.
+
     Parameters
     ----------
     times
         Four or more picks, in s on any one clock.
     stations, velocity, phases
-        As for `arrival_times`.
+        The network, which :func:`~invlib.earth.earthquake.arrival_times` describes.
     sigma, cov
-        The picks' errors in s, as for `invlib.Problem`. They should include the errors of the
-        velocity model.
+        The picks' errors in s, which :class:`~invlib.Problem` describes. They should include the
+        errors of the velocity model.
     start
         x, y and depth in km (an origin time after them is not needed). By default nine starts
         are tried, in and around the network.
+
+    Returns
+    -------
+    Location
+        Its `model` is ``[x, y, depth, origin time]``, in km and s.
 
     Warns
     -----

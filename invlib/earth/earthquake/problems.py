@@ -32,12 +32,17 @@ def location_problem(
     times
         The N picks, in s on any one clock.
     stations, velocity, phases
-        As for `arrival_times`.
+        The network, which :func:`~invlib.earth.earthquake.arrival_times` describes.
     sigma, cov, prior
-        As for `invlib.Problem`.
+        Passed to :class:`~invlib.Problem`.
     bounds
         ``(lower, upper)``. By default the event lies within ten widths of the network, and no
         higher than depth 0 or the highest station.
+
+    Returns
+    -------
+    Problem
+        Vectorized, with its exact Jacobian, in km and s.
 
     Examples
     --------

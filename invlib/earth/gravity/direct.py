@@ -9,14 +9,19 @@ from numpy.typing import ArrayLike
 from invlib.core.arrays import Matrix, Vector
 from invlib.earth.gravity.interface import Grid, as_interface, slab
 
-__all__ = ["prisms", "prisms_jacobian"]
+PAIRS = 30_000  # of stations and prisms at a time: few enough to stay in the processor's cache
 
 
 def prisms(relief: ArrayLike, spacing: ArrayLike, depth: float, contrast: float) -> Grid:
     """The anomaly in mGal of flat-topped prisms that reach from the reference depth to the relief.
 
-    The arguments are those of `parker`. Nothing lies beyond the grid, and the time grows as the
-    square of the number of points.
+    :func:`~invlib.earth.gravity.parker` describes the arguments. Nothing lies beyond the grid, and
+    the time grows as the square of the number of points.
+
+    Returns
+    -------
+    numpy.ndarray
+        The anomaly, in the shape of `relief`.
 
     Examples
     --------
@@ -38,6 +43,11 @@ def prisms_jacobian(relief: ArrayLike, spacing: ArrayLike, depth: float, contras
 
     Raising a prism adds a sheet of mass, which attracts as the angle that its top subtends. Maps
     are taken in the order of ``ravel``.
+
+    Returns
+    -------
+    numpy.ndarray
+        A square matrix, with as many rows as `relief` has points.
     """
     grid, steps, depth = as_interface(relief, spacing, depth)
     top = depth - grid.ravel()
@@ -50,7 +60,7 @@ def prisms_jacobian(relief: ArrayLike, spacing: ArrayLike, depth: float, contras
 def _corners(grid: Grid, steps: Vector) -> Iterator[list[tuple[int, Grid]]]:
     """For a few stations at a time: each corner's sign, and its offset in every prism."""
     centres = np.indices(grid.shape).reshape(grid.ndim, -1) * steps[:, None]
-    batch = max(1, 30_000 // grid.size)
+    batch = max(1, PAIRS // grid.size)
     for i in range(0, grid.size, batch):
         offset = centres[:, None, :] - centres[:, i : i + batch, None]
         yield [

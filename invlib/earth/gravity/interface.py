@@ -9,8 +9,6 @@ from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_filled, as_number, as_positive, require
 
-__all__ = ["GRAVITATIONAL_CONSTANT", "slab"]
-
 #: In m³ / (kg s²).
 GRAVITATIONAL_CONSTANT = 6.6743e-11
 
@@ -19,6 +17,11 @@ Grid = NDArray[np.float64]
 
 def slab(thickness: ArrayLike, contrast: float) -> Any:
     """The attraction in mGal of an endless plate: `thickness` in m, `contrast` in kg/m³.
+
+    Returns
+    -------
+    numpy.ndarray
+        The attraction, in the shape of `thickness`.
 
     Examples
     --------

@@ -13,9 +13,24 @@ from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 from invlib.earth.gravity.appraisal import FourierAppraisal
 from invlib.earth.gravity.interface import Grid, as_grid, slab
-from invlib.earth.gravity.series import magnitude, sum_series
+from invlib.earth.gravity.series import magnitude, parker_series
 
-__all__ = ["InterfaceSolution", "high_cut_filter", "oldenburg"]
+MOST_EXPONENT = 200  # of the downward continuation, so that its square cannot overflow
+MOST_GROWTH = 30  # of k h: terms of the series as large as exp(30) would cancel to three digits
+OVERSHOOT = 0.6  # a change that undoes more than this of the last one shows a step too long
+SHORTER, SHORTEST = 0.7, 0.05  # the factor on the steps after that, and where to give up
+
+
+def oldenburg_step(h: Grid, first: Grid, k: Grid, B: Grid) -> Grid:
+    """The next relief after h, under the high-cut filter B.
+
+        F[h_next] = B (exp(k z_0) F[Δg] / (2 pi gamma Δrho) - sum, n ≥ 2, of k^(n - 1) / n! F[h^n])
+
+    `first` is the relief from the first term alone. F is the cosine transform, which is the
+    Fourier transform of the grid together with its mirror images.
+    """
+    higher_terms = parker_series(h, k, B, _to_waves) - B * _to_waves(h)
+    return first - _from_waves(higher_terms)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,6 +51,11 @@ def high_cut_filter(wavenumbers: ArrayLike, high_cut: ArrayLike) -> Grid:
 
     `high_cut` holds two wavelengths in m. Waves longer than the first pass whole, and waves
     shorter than the second are removed.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shares from 0 to 1, in the shape of `wavenumbers`.
 
     Examples
     --------
@@ -76,7 +96,7 @@ def oldenburg(
         In mGal, along a profile or on a map. Its mean is kept, and lifts the whole interface. If
         `depth` is the interface's mean depth, subtract the anomaly's mean first.
     spacing, depth, contrast
-        As for `parker`.
+        The grid and the interface, which :func:`~invlib.earth.gravity.parker` describes.
     high_cut
         The wavelengths in m between which the filter falls from 1 to 0, the longer first. Three
         and two times the depth are a fair start. `None` filters nothing, which works only on a
@@ -115,7 +135,6 @@ def oldenburg(
             "is in m and contrast in kg/m³."
         )
 
-    # The cosine transform is the Fourier transform of the grid together with its mirror images.
     k = magnitude(
         [np.pi * np.arange(n) / (n * s) for n, s in zip(gravity.shape, steps, strict=True)]
     )
@@ -125,7 +144,7 @@ def oldenburg(
             f"high_cut is {high_cut!r}, which removes every wave that fits on a grid "
             f"{max(gravity.shape * steps):g} m long. Give spacing and high_cut both in metres."
         )
-    gain = kept * np.exp(np.minimum(k * mean_depth, 200))
+    gain = kept * np.exp(np.minimum(k * mean_depth, MOST_EXPONENT))
     first = _from_waves(gain * _to_waves(gravity / per_metre - uplift))
 
     relief, stride, changes = first, 1.0, [float(np.abs(first).max())]
@@ -133,15 +152,14 @@ def oldenburg(
     enough = max(tolerance * np.ptp(first), 1e-12 * depth)
     while True:
         growth = k[kept > 0].max() * np.abs(relief).max()
-        if relief.max() >= mean_depth or growth > 30 or stride < 0.05:
+        if relief.max() >= mean_depth or growth > MOST_GROWTH or stride < SHORTEST:
             raise _divergence(k, gain, mean_depth, relief, high_cut)
         if changes[-1] <= enough or len(changes) > max_iterations:
             break
-        higher_terms = sum_series(relief, k, kept, _to_waves) - kept * _to_waves(relief)
-        change = first - _from_waves(higher_terms) - relief
+        change = oldenburg_step(relief, first, k, kept) - relief
         changes.append(float(np.abs(change).max()))
-        if np.vdot(change, previous) < -0.6 * np.vdot(previous, previous):
-            stride *= 0.7
+        if np.vdot(change, previous) < -OVERSHOOT * np.vdot(previous, previous):
+            stride *= SHORTER
         relief, previous = relief + stride * change, change
 
     converged = changes[-1] <= enough
@@ -154,7 +172,7 @@ def oldenburg(
             stacklevel=2,
         )
     level = (relief.max() + relief.min()) / 2
-    waves = sum_series(relief - level, k, np.exp(-k * (mean_depth - level)), _to_waves)
+    waves = parker_series(relief - level, k, np.exp(-k * (mean_depth - level)), _to_waves)
     predicted = per_metre * (uplift + level + _from_waves(waves)).ravel()
     return InterfaceSolution(
         model=(uplift + relief).ravel(),

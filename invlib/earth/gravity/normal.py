@@ -7,8 +7,6 @@ from numpy.typing import ArrayLike
 
 from invlib.core.inputs import as_array, require
 
-__all__ = ["normal_gravity"]
-
 # WGS84: equatorial radius (m), flattening, ω²a²b/GM, and gravity at equator and pole (mGal).
 _RADIUS, _FLATTENING, _SPIN = 6378137.0, 1 / 298.257223563, 0.00344978650684
 _EQUATOR, _POLE = 978032.53359, 983218.49378
@@ -25,6 +23,11 @@ def normal_gravity(latitude: ArrayLike, height: ArrayLike = 0.0) -> Any:
         Geodetic, in degrees.
     height
         Above the ellipsoid, in m, up to 20 km.
+
+    Returns
+    -------
+    numpy.ndarray
+        The gravity, in the shape to which the arguments broadcast.
 
     Examples
     --------

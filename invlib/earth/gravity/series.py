@@ -14,10 +14,39 @@ from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_choice, as_count
 from invlib.earth.gravity.interface import Grid, as_interface, slab
 
-__all__ = ["parker"]
+MOST_TERMS = 2000  # enough until the relief comes within about 1 % of the observer
+NEGLIGIBLE = 1e-11  # of the relief: a term that cannot reach this ends the series
+MOST_POINTS = 2**25  # of a padded grid: 270 MB for each copy
+#: By the number of axes: the least padding, in widths of the grid and in depths of the interface.
+PADDING = {1: (8, 100), 2: (1.5, 10)}
+AFAR = 100  # depths, beyond which a periodic copy pulls as a line or a point of mass
+TOO_NEAR = (
+    f"Parker's series has not converged in {MOST_TERMS} terms, because the interface nearly "
+    "touches the observer. Use prisms, or observe from higher up."
+)
 
-_MOST_TERMS = 2000
-_MOST_POINTS = 2**25
+
+def parker_series(
+    h: Grid, k: Grid, gain: Grid, F: Callable[[Grid], NDArray[Any]], terms: int | None = None
+) -> NDArray[Any]:
+    """The sum for the relief h under the transform F, to `terms` terms or until they vanish.
+
+        gain × sum over n of k^(n - 1) / n! F[h^n]
+
+    With the gain exp(-k z_0), this is F[Δg] over 2 pi gamma Δrho.
+    """
+    height = np.abs(h).max() or 1.0
+    shape = h / height  # its powers cannot overflow
+    power, weight = shape, gain * height
+    total = weight * F(power)
+    for n in range(2, (terms or MOST_TERMS) + 1):
+        power, weight = power * shape, weight * k * (height / n)
+        if terms is None and weight.max() < NEGLIGIBLE * height:
+            return total
+        total += weight * F(power)
+    if terms is None:
+        warnings.warn(TOO_NEAR, InversionWarning, stacklevel=3)
+    return total
 
 
 def parker(
@@ -50,6 +79,11 @@ def parker(
     terms
         Cut the series after this many powers of the relief. `None` sums it to convergence.
 
+    Returns
+    -------
+    numpy.ndarray
+        The anomaly, in the shape of `relief`.
+
     Examples
     --------
     >>> x = np.arange(-4096, 4096) * 1000.0
@@ -63,9 +97,8 @@ def parker(
             if not np.ptp(grid, axis=axis).any():  # an endless ridge needs only its profile
                 ridge, step = grid.take(0, axis), steps[1 - axis]
                 profile = parker(ridge, step, depth, contrast, padding=padding, terms=terms)
-                return (np.expand_dims(profile, axis) + np.zeros_like(grid)).reshape(
-                    np.shape(relief)
-                )
+                across = np.expand_dims(profile, axis) + np.zeros_like(grid)
+                return across.reshape(np.shape(relief))
     margins = [(0, 0)] * grid.ndim if padding == "periodic" else _margins(grid, steps, depth)
     padded = np.pad(grid, margins, "constant" if padding == "zero" else "edge")
     frequencies = [fft.fftfreq(n, step) for n, step in zip(padded.shape, steps, strict=True)]
@@ -75,39 +108,12 @@ def parker(
     # About the level half way up the relief, the series converges fastest and never cancels.
     level = (padded.max() + padded.min()) / 2 if terms is None else 0.0
     count = None if terms is None else as_count("terms", terms)
-    spectrum = sum_series(padded - level, k, np.exp(-k * (depth - level)), fft.rfftn, count)
+    spectrum = parker_series(padded - level, k, np.exp(-k * (depth - level)), fft.rfftn, count)
     thickness = level + fft.irfftn(spectrum, padded.shape)
     if padding != "periodic":
         thickness -= _pull_of_copies(padded, steps, depth)
     inside = tuple(slice(m[0], m[0] + n) for m, n in zip(margins, grid.shape, strict=True))
     return slab(thickness[inside], contrast).reshape(np.shape(relief))
-
-
-def sum_series(
-    relief: Grid,
-    k: Grid,
-    gain: Grid,
-    transform: Callable[[Grid], NDArray[Any]],
-    terms: int | None = None,
-) -> NDArray[Any]:
-    """``gain`` times the sum over n of ``k**(n - 1) / n! * transform(relief**n)``."""
-    height = np.abs(relief).max() or 1.0
-    shape = relief / height
-    power, weight = shape, gain * height
-    total = weight * transform(power)
-    for n in range(2, (terms or _MOST_TERMS) + 1):
-        power, weight = power * shape, weight * k * (height / n)
-        if terms is None and weight.max() < 1e-11 * height:
-            return total
-        total += weight * transform(power)
-    if terms is None:
-        warnings.warn(
-            f"Parker's series has not converged in {_MOST_TERMS} terms, because the interface "
-            "nearly touches the observer. Use prisms, or observe from higher up.",
-            InversionWarning,
-            stacklevel=3,
-        )
-    return total
 
 
 def magnitude(components: list[Vector]) -> Grid:
@@ -117,14 +123,14 @@ def magnitude(components: list[Vector]) -> Grid:
 
 def _margins(grid: Grid, steps: Vector, depth: float) -> list[tuple[int, int]]:
     """The points to add before and after each axis. A profile can afford many more than a map."""
-    widths, depths = (8, 100) if grid.ndim == 1 else (1.5, 10)
+    widths, depths = PADDING[grid.ndim]
     deepest = depth - min(grid.min(), 0)
-    gap = max(min(widths * max(grid.shape * steps), 100 * deepest), depths * deepest)
+    gap = max(min(widths * max(grid.shape * steps), AFAR * deepest), depths * deepest)
     sizes = [
         n + math.ceil(max(widths * n, gap / step))
         for n, step in zip(grid.shape, steps, strict=True)
     ]
-    if math.prod(sizes) > max(_MOST_POINTS, 10 * grid.size):
+    if math.prod(sizes) > max(MOST_POINTS, 10 * grid.size):
         raise InputError(
             f"spacing is {steps.min():g} m and the interface {deepest:g} m deep, so padding would "
             f"take {math.prod(sizes):.1e} points. Check that both are in metres; a spacing of a "

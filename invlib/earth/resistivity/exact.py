@@ -8,8 +8,6 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_number, as_positive, as_vector, require
 from invlib.earth.resistivity.survey import Survey, voltage_matrix
 
-__all__ = ["two_layers", "vertical_contact"]
-
 
 def two_layers(survey: Survey, resistivity: ArrayLike, thickness: float) -> Vector:
     """The apparent resistivities (ohm m) over a layer on a half-space, by the series of images.
@@ -22,6 +20,11 @@ def two_layers(survey: Survey, resistivity: ArrayLike, thickness: float) -> Vect
         That of the layer and that below it, in ohm m, within a factor of a million.
     thickness
         The layer's, in m.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each reading of the survey.
     """
     top, reflection, r = _setting(survey, resistivity)
     if (1 - abs(reflection)) < 1.99e-6:
@@ -45,6 +48,11 @@ def vertical_contact(survey: Survey, resistivity: ArrayLike, position: float) ->
         That at smaller x and that at larger x, in ohm m.
     position
         The contact's x, in m.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each reading of the survey.
     """
     left, reflection, r = _setting(survey, resistivity)
     x = survey.electrodes[:, 0] - as_number("position", position)

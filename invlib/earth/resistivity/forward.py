@@ -4,19 +4,59 @@ import math
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count
-from invlib.earth.resistivity.dissection import dissect, solve
+from invlib.earth.resistivity._dissection import Front, Stack, dissect, solve
+from invlib.earth.resistivity._mesh import Mesh, element_matrices, make_mesh
 from invlib.earth.resistivity.grid import Grid, as_grid, neighbour_distance
-from invlib.earth.resistivity.mesh import element_matrices, make_mesh
-from invlib.earth.resistivity.survey import Survey, uniform_resistance, voltage_matrix
-
-__all__ = ["Forward", "wavenumber_rule"]
+from invlib.earth.resistivity.survey import Indices, Survey, uniform_resistance, voltage_matrix
 
 MAX_VALUES = 250_000_000  # numbers in the potentials or the sensitivities: 2 GB
+MOST_CORRECTION = 0.25  # a mesh that errs by more over uniform ground cannot be trusted elsewhere
+
+# Distances are in lengths of the longest array.
+FAR_SIDES = 20  # where the potential is held at zero; a voltage errs by its inverse square or less
+REMOTE = 10_000  # how much longer an array counts if it reads a potential and not a difference
+LOWEST_K = 0.07  # below it a voltage's spectrum is flat: taking it so errs by about its cube
+
+# The integral over k gets better with the order of the elements, so that it never limits them.
+# A spectrum falls as exp(-k r), and k r reaches E_FOLDS + order for the closest two electrodes.
+E_FOLDS = 2
+# The trapezoid rule in ln k errs as exp(-pi² / step), which is 4e-5 at order 1 and 1e-6 at order 3.
+COARSEST_STEP, STEP_PER_ORDER = 1.1, 0.13
+
+
+def point_source_potentials(
+    mesh: Mesh, plan: Front, K: Stack, M: Matrix, rho: Vector, k: Vector, w: Vector
+) -> tuple[Stack, Matrix]:
+    """The fields u of a unit current at each electrode, and the potentials V at the electrodes.
+
+        -∇·(∇u / rho) + k² u / rho = delta,   V = sum over the wavenumbers k of w u
+
+    Within an element, the first term is the matrix K / rho and the second k² M / rho. u is
+    nodes × wavenumbers × electrodes, times the root of w so that a product of two has the weight.
+    """
+    conductivity = 1 / rho[mesh.cell, None]
+    u = solve(mesh, plan, conductivity[..., None] * K, conductivity * M, k, np.sqrt(w))
+    around = u[mesh.nodes[mesh.home]]  # the nodes of the element that holds each electrode
+    return u, np.einsum("in,inke,k->ie", mesh.source, around, np.sqrt(w))
+
+
+def reciprocity_integrals(u: Stack, K: Stack, M: Matrix, k: Vector) -> Matrix:
+    """For every two electrodes, the integral over one cell of rho² J·J'.
+
+        rho² J·J' = ∇V·∇V',   which at the wavenumber k is ∇u·∇u' + k² u u'
+
+    u is the cell's elements × their nodes × wavenumbers × electrodes, and K and M are theirs.
+    """
+    elements, nodes, _, electrodes = u.shape
+    flat = u.reshape(elements, nodes, -1)
+    driven = K @ flat
+    driven += M[..., None] * np.repeat(k**2, electrodes) * flat
+    return u.reshape(-1, electrodes).T @ driven.reshape(-1, electrodes)
 
 
 def wavenumber_rule(lowest: float, highest: float, step: float) -> tuple[Vector, Vector]:
@@ -75,43 +115,32 @@ class Forward:
         if points.shape[1] < len(self.grid.shape):
             points = np.insert(points, 1, 0.0, axis=1)
 
-        # With two remote electrodes a reading is an absolute potential, which feels the far field.
-        spread = points[np.where(abmn < 0, abmn.max(axis=1, keepdims=True), abmn)]
-        length = np.linalg.norm(np.ptp(spread, axis=1), axis=1).max() + 2 * points[:, -1].max()
-        if np.any((survey.abmn < 0).sum(axis=1) == 2):
-            length *= 10_000
-        self._mesh = make_mesh(survey, points, self.grid, 20 * length, order)
+        length = _longest_array(points, abmn)
+        self._mesh = make_mesh(survey, points, self.grid, FAR_SIDES * length, order)
+        self._k, self._weights = np.zeros(1), np.ones(1)
         if self.grid.y is None:
-            lowest, highest = 0.07 / length, (2 + order) / neighbour_distance(points).min()
-            self._k, self._weights = wavenumber_rule(lowest, highest, 1.1 - 0.13 * order)
+            highest = (E_FOLDS + order) / neighbour_distance(points).min()
+            step = COARSEST_STEP - STEP_PER_ORDER * order
+            self._k, self._weights = wavenumber_rule(LOWEST_K / length, highest, step)
             self._weights /= 2  # the cosine transform takes half of the source
-        else:
-            self._k, self._weights = np.zeros(1), np.ones(1)
         _check_size(self._k.size * math.prod(self._mesh.node_shape) * used.size, "potentials")
-        self._root = dissect(self._mesh)
+        self._plan = dissect(self._mesh)
 
-        self._last: tuple[Vector, NDArray[np.float64]] | None = None
-        self._stiffness, self._mass = element_matrices(self._mesh, None)
+        self._last: tuple[Vector, Stack, Vector] | None = None
+        self._K, self._M = element_matrices(self._mesh, None)
         level = points * np.append(np.ones(points.shape[1] - 1), -1)
         exact = uniform_resistance(level, abmn, 0.0)
-        numerical = self._resistance(np.ones(self.grid.size))
+        numerical = self._solved(np.ones(self.grid.size))[1]
         self.correction: Vector = np.divide(exact, numerical, where=exact != 0, out=exact * 0 + 1)
         if survey.surface is None and np.ptp(survey.electrodes[:, -1]):
-            self._stiffness, self._mass = element_matrices(self._mesh, survey)
+            self._K, self._M = element_matrices(self._mesh, survey)
             self._last = None
-        if np.any(doubtful := np.abs(self.correction - 1) > 0.25):
-            warnings.warn(
-                f"The mesh is too coarse for {doubtful.sum()} of the readings, the first being "
-                f"reading {np.argmax(doubtful)}: over uniform ground it is off by more than 25 %. "
-                "Raise the order, or leave out the readings with the largest geometric factors.",
-                InversionWarning,
-                stacklevel=2,
-            )
+        _warn_if_coarse(self.correction)
 
     def __call__(self, resistivity: ArrayLike) -> Vector:
         """The apparent resistivity of each reading, for the cells' resistivities (ohm m)."""
-        resistance = self._resistance(self.grid.model(resistivity))
-        return self.survey.factor * self.correction * resistance
+        rho = self.grid.model(resistivity)
+        return self.survey.factor * self.correction * (rho[0] * self._solved(rho)[1])
 
     def jacobian(self, resistivity: ArrayLike) -> Matrix:
         """The derivative of each apparent resistivity (rows) by each cell's resistivity."""
@@ -127,39 +156,44 @@ class Forward:
         """
         rho = self.grid.model(resistivity)
         _check_size(len(self.survey) * rho.size, "sensitivities")
-        fields, mesh = self._fields(rho), self._mesh
-        count = fields.shape[-1]
-        squares = np.repeat(self._k**2, count)
+        (u, resistance), mesh = self._solved(rho), self._mesh
         by_cell = np.argsort(mesh.cell, kind="stable")
         shares = np.empty((rho.size, len(self.survey)))
-        for cell, elements in enumerate(np.split(by_cell, np.cumsum(np.bincount(mesh.cell))[:-1])):
-            u = fields[mesh.nodes[elements]].reshape(elements.size, -1, squares.size)
-            driven = self._stiffness[elements] @ u
-            driven += self._mass[elements, :, None] * squares * u
-            pairs = u.reshape(-1, count).T @ driven.reshape(-1, count)
+        for cell, inside in enumerate(np.split(by_cell, np.cumsum(np.bincount(mesh.cell))[:-1])):
+            K, M = self._K[inside], self._M[inside]
+            pairs = reciprocity_integrals(u[mesh.nodes[inside]], K, M, self._k)
             shares[cell] = self._voltages @ pairs.ravel()
-        return shares.T * (rho[0] / rho) * (rho[0] / self._resistance(rho))[:, None]
+        return shares.T * (rho[0] / rho) / resistance[:, None]
 
-    def _fields(self, rho: Vector) -> NDArray[np.float64]:
-        """The potentials for the model scaled so that its first cell is 1. The last are kept.
-
-        Each wavenumber's source is the root of its weight, so that a product of two has the weight.
-        """
+    def _solved(self, rho: Vector) -> tuple[Stack, Vector]:
+        """The fields and resistances of the model over its first cell. The last are kept."""
         relative = rho / rho[0]
         if self._last is None or not np.array_equal(self._last[0], relative):
-            self._last = None
-            conductivity = 1 / relative[self._mesh.cell, None]
-            stiffness, mass = conductivity[..., None] * self._stiffness, conductivity * self._mass
-            self._last = (
-                relative,
-                solve(self._mesh, self._root, stiffness, mass, self._k, np.sqrt(self._weights)),
+            self._last = None  # frees its memory first
+            u, V = point_source_potentials(
+                self._mesh, self._plan, self._K, self._M, relative, self._k, self._weights
             )
-        return self._last[1]
+            self._last = relative, u, self._voltages @ V.ravel()
+        return self._last[1:]
 
-    def _resistance(self, rho: Vector) -> Vector:
-        around = self._fields(rho)[self._mesh.nodes[self._mesh.home]]
-        potential = np.einsum("in,inke,k->ie", self._mesh.source, around, np.sqrt(self._weights))
-        return rho[0] * (self._voltages @ potential.ravel())
+
+def _longest_array(points: Matrix, abmn: Indices) -> float:
+    """The greatest distance that a reading feels, with the mirror images of buried electrodes."""
+    spread = points[np.where(abmn < 0, abmn.max(axis=1, keepdims=True), abmn)]
+    length = np.linalg.norm(np.ptp(spread, axis=1), axis=1).max() + 2 * points[:, -1].max()
+    return float(length * (REMOTE if np.any((abmn < 0).sum(axis=1) == 2) else 1))
+
+
+def _warn_if_coarse(correction: Vector) -> None:
+    if np.any(doubtful := np.abs(correction - 1) > MOST_CORRECTION):
+        warnings.warn(
+            f"The mesh is too coarse for {doubtful.sum()} of the readings, the first being reading "
+            f"{np.argmax(doubtful)}: over uniform ground it is off by more than "
+            f"{100 * MOST_CORRECTION:g} %. Raise the order, or leave out the readings with the "
+            "largest geometric factors.",
+            InversionWarning,
+            stacklevel=3,
+        )
 
 
 def _check_size(count: int, what: str) -> None:

@@ -10,11 +10,15 @@ from scipy import sparse
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_array, as_positive, as_vector, require
+from invlib.core.inputs import as_array, as_positive, require
+from invlib.earth._inputs import as_edges
 from invlib.earth.resistivity.layouts import median_depth
 from invlib.earth.resistivity.survey import Survey, as_survey
 
-__all__ = ["Grid", "as_grid", "make_grid", "neighbour_distance", "spaced_lines"]
+BELOW_MEDIAN = 2.2  # the grid's depth over the deepest reading's median depth: little is left there
+BELOW_BURIED = 0.5  # in those depths, how far it reaches under a buried electrode
+LEEWAY, MOST_COLUMNS = 0.3, 16  # a gap is cut once it is this much too wide, into at most so many
+THICKENING = 1.08, 1.25  # of each layer, as resolution fades: in a section, and in a costly volume
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -45,9 +49,11 @@ class Grid:
     y: Vector | None
 
     def __init__(self, x: ArrayLike, depth: ArrayLike, y: ArrayLike | None = None) -> None:
-        object.__setattr__(self, "x", _as_edges("x", x))
-        object.__setattr__(self, "depth", _as_edges("depth", depth))
-        object.__setattr__(self, "y", None if y is None else _as_edges("y", y))
+        object.__setattr__(self, "x", as_edges("x", x))
+        object.__setattr__(self, "depth", as_edges("depth", depth))
+        object.__setattr__(self, "y", None if y is None else as_edges("y", y))
+        for edges in self.edges:
+            edges.flags.writeable = False
         if self.depth[0] != 0:
             raise InputError(f"depth[0] is {self.depth[0]:g}, but the first edge must be 0.")
 
@@ -56,7 +62,7 @@ class Grid:
 
     @property
     def edges(self) -> tuple[Vector, ...]:
-        """The edges along each axis: x, then y if there is one, then depth."""
+        """The edges along x, then along y if there is one, and then in depth."""
         return (self.x, self.depth) if self.y is None else (self.x, self.y, self.depth)
 
     @property
@@ -113,6 +119,11 @@ def make_grid(survey: Survey, *, depth: float | None = None, width: float | None
         How deep the grid must reach, in m. The default is well below what the readings see.
     width
         The widest that a column may be, in m. The default is the usual electrode spacing.
+
+    Returns
+    -------
+    Grid
+        A section for electrodes on a line, and a volume if they have x, y and z.
     """
     used = np.unique(as_survey(survey).abmn[survey.abmn >= 0])
     spacing = float(np.median(neighbour_distance(survey.electrodes[used])))
@@ -120,21 +131,21 @@ def make_grid(survey: Survey, *, depth: float | None = None, width: float | None
     deepest = survey.burial[used].max()
     if depth is None:
         seen = median_depth(survey).max()
-        depth = max(deepest + 0.5 * seen, 0 if deepest > seen else 2.2 * seen)
+        depth = max(deepest + BELOW_BURIED * seen, 0 if deepest > seen else BELOW_MEDIAN * seen)
     depth = as_positive("depth", depth)
 
     plan = []
     for places in survey.electrodes[used, :-1].T:
         lines = spaced_lines(np.array([places.min()]), places, width / 2)
         lines = np.concatenate([[lines[0] - width], lines, [lines[-1] + width]])
-        parts = np.clip(np.ceil(np.diff(lines) / width - 0.3), 1, 16).astype(int)
+        parts = np.clip(np.ceil(np.diff(lines) / width - LEEWAY), 1, MOST_COLUMNS).astype(int)
         pieces = map(np.linspace, lines[:-1], lines[1:], parts + 1)
         plan.append(np.concatenate([lines[:1], *(piece[1:] for piece in pieces)]))
 
     edges, thickness = [0.0], spacing / 2
     while edges[-1] < depth:
         edges.append(edges[-1] + thickness)
-        thickness *= 1.08 if len(plan) == 1 else 1.25
+        thickness *= THICKENING[len(plan) - 1]
         if edges[-1] < deepest:
             thickness = min(thickness, spacing)
     return Grid(plan[0], edges, *plan[1:])
@@ -165,12 +176,3 @@ def spaced_lines(lines: Vector, wanted: Vector, gap: ArrayLike) -> Vector:
         if np.abs(lines - wanted[i]).min(initial=np.inf) > np.broadcast_to(gap, wanted.shape)[i]:
             lines = np.append(lines, wanted[i])
     return np.sort(lines)
-
-
-def _as_edges(name: str, values: ArrayLike) -> Vector:
-    edges = as_vector(name, values)
-    if edges.size < 2:
-        raise InputError(f"{name} has one entry, but a cell needs two edges.")
-    require(name, edges, np.diff(edges, prepend=-np.inf) > 0, "each edge must exceed the last")
-    edges.flags.writeable = False
-    return edges

@@ -18,10 +18,7 @@ from invlib.earth.resistivity.grid import Grid, as_grid
 from invlib.earth.resistivity.survey import Survey, as_survey
 from invlib.nonlinear.occam import occam
 
-__all__ = ["Image", "invert", "log_problem"]
-
-MAX_READINGS = 12_000
-MAX_CELLS = 8_000
+MAX_READINGS, MAX_CELLS = 12_000, 8_000  # each copy of their dense Jacobian takes 770 MB
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -97,6 +94,11 @@ def log_problem(forward: Forward, *, error: ArrayLike | None = None) -> Problem:
         The forward problem of a survey that has readings.
     error
         The readings' relative standard deviations (0.03 for 3 %), in place of the survey's `sigma`.
+
+    Returns
+    -------
+    Problem
+        Its model is the cells' resistivities in ohm m, with ``log=True``.
     """
     d, sigma = _log_data(forward.survey, error)
     return Problem(
@@ -145,9 +147,15 @@ def invert(
         The distance (m) over which the image returns to `reference`. By default a fifth of the
         grid's depth.
     order
-        That of `Forward`. The default, 2 for a section and 1 in 3-D, suits smooth models.
+        Passed to :class:`~invlib.earth.resistivity.Forward`. The default, 2 for a section and 1 in
+        3-D, suits smooth models.
     tolerance, max_iterations
-        Those of `invlib.occam`.
+        Passed to :func:`~invlib.occam`.
+
+    Returns
+    -------
+    Image
+        The cells' resistivities, with the survey and the grid.
 
     Warns
     -----

@@ -7,8 +7,6 @@ from invlib.core.arrays import Vector
 from invlib.core.inputs import as_choice, as_count, as_filled, as_positive
 from invlib.earth.resistivity.survey import CURRENT, PROBE, SIGNS, Survey
 
-__all__ = ["line_survey", "median_depth"]
-
 #: The places of A, B, M and N at level n, in electrode spacings. None is a remote electrode.
 ARRAYS = {
     "wenner": lambda n: (0, 3 * n, n, 2 * n),
@@ -38,6 +36,11 @@ def line_survey(
     elevation
         The elevation of the ground at each electrode, in m.
 
+    Returns
+    -------
+    Survey
+        The electrodes and their combinations, without data.
+
     Examples
     --------
     >>> line_survey("wenner", 7).abmn.tolist()
@@ -60,6 +63,11 @@ def median_depth(survey: Survey) -> Vector:
 
     The electrodes are taken to lie on a plane surface. Of the potential 1/r of a point source,
     the ground below the depth z makes ``1 / sqrt(r**2 + 4 * z**2)``.
+
+    Returns
+    -------
+    numpy.ndarray
+        A depth for each reading.
 
     Examples
     --------

@@ -11,8 +11,6 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_filled, as_matrix, as_number, as_vector, require
 
-__all__ = ["Survey", "as_survey", "geometric_factor", "uniform_resistance", "voltage_matrix"]
-
 Indices = NDArray[np.intp]
 #: A reading is AM - AN - BM + BN: the columns of abmn that make each term, and its sign.
 CURRENT, PROBE, SIGNS = [0, 0, 1, 1], [2, 3, 2, 3], np.array([1.0, -1.0, -1.0, 1.0])
@@ -38,7 +36,7 @@ class Survey:
         With None the electrodes lie on the ground, and their z is its topography.
     factor
         The geometric factors (m) by which resistances were turned into `apparent_resistivity`, if
-        not those of `geometric_factor`.
+        not those of :func:`~invlib.earth.resistivity.geometric_factor`.
     notes
         What a reader had to assume about the file.
     """
@@ -138,7 +136,13 @@ def geometric_factor(
 
     It is that of uniform ground with a plane surface. Its sign follows the order of the
     electrodes, as the voltage's does, so that their product is positive over such ground. Buried
-    electrodes get their mirror images in the surface. The arguments are those of `Survey`.
+    electrodes get their mirror images in the surface.
+    :class:`~invlib.earth.resistivity.Survey` describes the arguments.
+
+    Returns
+    -------
+    numpy.ndarray
+        A factor for each reading.
 
     Examples
     --------

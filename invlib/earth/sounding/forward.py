@@ -9,11 +9,42 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_array, as_filled, as_vector, require
-from invlib.earth.sounding.hankel import shared_filter
+from invlib.earth.sounding._hankel import shared_filter
 
 Array = NDArray[np.float64]
 
 BATCH = 128  # models at a time, so that a large stack stays in the processor's cache
+
+
+def koefoed(rho: Array, tanh: Array) -> Array:
+    """The transform T at the top of every layer, given each layer's rho and tanh(lambda h).
+
+        T_L = rho_L,   T_i = (T_(i+1) + rho_i tanh_i) / (1 + T_(i+1) tanh_i / rho_i)
+
+    The first axis runs down through the layers, and the others over models and wavenumbers.
+    """
+    T = np.empty((len(rho), *tanh.shape[1:]))
+    T[-1] = T_below = rho[-1]
+    series, shunt, one = rho[:-1] * tanh, tanh / rho[:-1], np.ones(tanh.shape[1:])
+    for T_i, rho_tanh, tanh_over_rho in zip(T[-2::-1], series[::-1], shunt[::-1], strict=True):
+        T_below = np.divide(T_below + rho_tanh, one + T_below * tanh_over_rho, T_i)  # fills T_i
+    return T
+
+
+def koefoed_derivatives(rho: Vector, tanh: Matrix, T: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """For each layer i: dT_1/dT_i, dT_1/d ln rho_i, and q = T_(i+1) / rho_i.
+
+        dT_i/dT_(i+1) = (1 - tanh²) / (1 + q tanh)²
+        rho_i dT_i/drho_i = T_i - T_(i+1) dT_i/dT_(i+1)
+
+    dT_1/dh_i is then lambda rho_i (1 - q²) dT_1/dT_(i+1).
+    """
+    q = T[1:] * (1 / rho[:-1, None])
+    by_T = np.ones_like(T)
+    np.multiply.accumulate((1 - tanh**2) / (1 + q * tanh) ** 2, out=by_T[1:])  # the chain rule
+    by_log_rho = by_T * T
+    by_log_rho[:-1] -= by_log_rho[1:]
+    return by_T, by_log_rho, q
 
 
 def apparent_resistivity(
@@ -63,6 +94,11 @@ def wenner(resistivity: ArrayLike, thickness: ArrayLike, spacing: ArrayLike) -> 
 
     It is `apparent_resistivity` with ``ab2 = 1.5 * spacing`` and ``mn2 = 0.5 * spacing``.
 
+    Returns
+    -------
+    numpy.ndarray
+        Apparent resistivity in ohm m, for each spacing.
+
     Examples
     --------
     >>> wenner([100, 10], [5], [1, 10, 100]).round(2)
@@ -76,7 +112,9 @@ def wenner(resistivity: ArrayLike, thickness: ArrayLike, spacing: ArrayLike) -> 
 def jacobian(
     resistivity: ArrayLike, thickness: ArrayLike, ab2: ArrayLike, mn2: ArrayLike | None = None
 ) -> Matrix:
-    """The exact derivatives of `apparent_resistivity`, which takes the same arguments.
+    """The exact derivatives of :func:`~invlib.earth.sounding.apparent_resistivity`.
+
+    It takes the same arguments.
 
     Returns
     -------
@@ -103,6 +141,11 @@ def resistivity_transform(
 ) -> Array:
     """Koefoed's resistivity transform at the surface, in ohm m, for wavenumbers in 1/m.
 
+    Returns
+    -------
+    numpy.ndarray
+        A value for each wavenumber, or a row of them for each model of a stack.
+
     Examples
     --------
     >>> resistivity_transform([100, 10], [5], [0, 0.1, 10]).round(2)
@@ -118,6 +161,11 @@ def resistivity_transform(
 def geometric_factor(ab2: ArrayLike, mn2: ArrayLike) -> Vector:
     """The factor K, in m, that turns voltage over current into apparent resistivity.
 
+    Returns
+    -------
+    numpy.ndarray
+        A factor for each reading.
+
     Examples
     --------
     >>> geometric_factor([5, 10], 1).round(2)
@@ -126,16 +174,6 @@ def geometric_factor(ab2: ArrayLike, mn2: ArrayLike) -> Vector:
     outer, inner = as_spacings(ab2, mn2)
     require("mn2", inner, inner > 0, "a voltage needs two electrodes some distance apart")
     return np.pi * (outer**2 - inner**2) / (2 * inner)
-
-
-def koefoed(rho: Array, tanh: Array) -> Array:
-    """The transform at the top of every layer. The first axis runs down through the layers."""
-    T = np.empty((len(rho), *tanh.shape[1:]))
-    series, shunt, one = rho[:-1] * tanh, tanh / rho[:-1], np.ones(tanh.shape[1:])
-    T[-1] = below = rho[-1]
-    for here, a, b in zip(T[-2::-1], series[::-1], shunt[::-1], strict=True):
-        below = np.divide(below + a, one + below * b, here)
-    return T
 
 
 class Spread:
@@ -167,16 +205,10 @@ class Spread:
     def linearise(self, rho: Vector, h: Vector, *, thickness: bool = True) -> tuple[Vector, Matrix]:
         """One model's curve and Jacobian, with or without the columns for `thickness`."""
         tanh, T = self._transform(rho, h)
-        ratio = T[1:] * (1 / rho[:-1, None])
-        passed_up = (1 - tanh**2) / (1 + ratio * tanh) ** 2  # the derivative of T[i] by T[i + 1]
-        chain = np.ones_like(T)  # the derivative of T[0] by T[i]
-        np.multiply.accumulate(passed_up, out=chain[1:])
-        # Scaling rho[i] and T[i + 1] alike scales T[i], which gives its derivative by rho[i].
-        by_rho = chain * T
-        by_rho[:-1] -= by_rho[1:]
-        J = (by_rho @ self.weights).T / rho
+        by_T, by_log_rho, q = koefoed_derivatives(rho, tanh, T)
+        J = (by_log_rho @ self.weights).T / rho
         if thickness:
-            by_h = chain[1:] * (1 - ratio**2) * self.wavenumber
+            by_h = by_T[1:] * (1 - q**2) * self.wavenumber
             J = np.hstack([J, (by_h @ self.weights).T * rho[:-1]])
         return T[0] @ self.weights, J
 

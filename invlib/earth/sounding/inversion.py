@@ -14,13 +14,15 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_vector
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
+from invlib.earth.sounding._growth import grow_layers
 from invlib.earth.sounding.data import Sounding
-from invlib.earth.sounding.growth import grow_layers
 from invlib.earth.sounding.problems import layered_problem, noise_of, relative_error, smooth_problem
 from invlib.nonlinear.marquardt import marquardt
 from invlib.nonlinear.occam import occam
 
 FINEST = 0.01  # the least relative error that is estimated from residuals for a smooth model
+LOOSE = 0.1  # a relative error of both h and rho beyond which a layer may be called equivalent
+TIGHT, BETTER = 0.5, 3  # if that of h rho or h / rho is under the first, and so many times less
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +62,7 @@ class SoundingFit(Solution):
 
     @property
     def rms(self) -> float:
-        """The root mean square of the relative misfit to the readings: 0.03 for 3 %."""
+        """The root mean square of the relative misfit to the readings (0.03 for 3 %)."""
         return float(np.sqrt(np.mean((self.residual - np.log(self.shifts)) ** 2)))
 
 
@@ -81,12 +83,18 @@ def invert_layers(
     Parameters
     ----------
     data, error, shift
-        As for `layered_problem`. With no errors at all, they are estimated from the residuals.
+        See :func:`~invlib.earth.sounding.layered_problem`.
+        With no errors at all, they are estimated from the residuals.
     layers
         How many, counting the half-space. By default a layer is added, up to seven, for as long
         as its two parameters improve the Bayesian information criterion.
     start
         Resistivities and then thicknesses to start from, in place of the search.
+
+    Returns
+    -------
+    SoundingFit
+        With the layers' `resistivity` and `thickness`, and the curve that they predict.
 
     Examples
     --------
@@ -114,14 +122,8 @@ def invert_layers(
         notes.insert(0, f"Layers chosen by the Bayesian information criterion: {L}.")
     if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < 1e-3:
         notes.append("Chi-squared is too large for the stated errors, so the std are too small.")
-    return _as_fit(
-        solution,
-        data,
-        solution.model[L:],
-        shift,
-        f"Sounding, {counted(L, 'layer', 'layers')}",
-        notes,
-    )
+    method = f"Sounding, {counted(L, 'layer', 'layers')}"
+    return _as_fit(solution, data, solution.model[L:], shift, method, notes)
 
 
 def invert_smooth(
@@ -137,14 +139,20 @@ def invert_smooth(
     Parameters
     ----------
     data, error, shift
-        As for `layered_problem`. With no errors at all, the relative error is estimated from
-        the residuals of `invert_layers`, and is at least 1 %.
+        See :func:`~invlib.earth.sounding.layered_problem`.
+        With no errors at all, the relative error is estimated from the residuals of
+        :func:`~invlib.earth.sounding.invert_layers`, and is at least 1 %.
     thickness
         Of the fixed layers, in m. By default there are 30 layers, whose boundaries are evenly
         spaced in log depth from a quarter of the least AB/2 to half of the greatest.
     target
         The chi-squared to reach; by default the number of readings. If it cannot be reached, a
         warning says by how much it was missed.
+
+    Returns
+    -------
+    SoundingFit
+        With the layers' `resistivity` and `thickness`, and the curve that they predict.
     """
     notes = []
     if relative_error(data, error) is None and not shift:
@@ -169,9 +177,9 @@ def _equivalences(solution: Solution, L: int) -> Iterator[str]:
     relative = solution.covariance / np.outer(solution.model, solution.model)
     for i in range(L - 1):
         (by_rho, both), (_, by_h) = relative[np.ix_([i, L + i], [i, L + i])]
-        if np.isfinite(by_rho + by_h) and min(by_rho, by_h) > 0.1**2:
+        if np.isfinite(by_rho + by_h) and min(by_rho, by_h) > LOOSE**2:
             variance = by_rho + by_h - 2 * abs(both)
-            if 0 < variance < min(by_rho / 9, by_h / 9, 0.25):
+            if 0 < variance < min(by_rho / BETTER**2, by_h / BETTER**2, TIGHT**2):
                 rho, h = solution.model[[i, L + i]]
                 known = (
                     f"h / rho = {h / rho:.3g} S" if both > 0 else f"h rho = {h * rho:.3g} ohm m²"

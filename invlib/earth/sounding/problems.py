@@ -45,7 +45,12 @@ def layered_problem(
         ``(lower, upper)``. By default resistivities stay within a factor of 100 of the readings,
         and thicknesses between a twentieth of the least AB/2 and the greatest AB/2.
     prior
-        As for `invlib.Problem`.
+        Passed to :class:`~invlib.Problem`.
+
+    Returns
+    -------
+    Problem
+        With its exact Jacobian. It predicts the logarithms of the readings.
 
     Examples
     --------
@@ -90,8 +95,13 @@ def smooth_problem(
 ) -> Problem:
     """The problem of finding the resistivities of layers whose `thickness` (in m) is fixed.
 
-    The model has one entry more than `thickness`, for the half-space. It has no bounds. All else
-    is as in `layered_problem`.
+    The model has one entry more than `thickness`, for the half-space. It has no bounds.
+    :func:`~invlib.earth.sounding.layered_problem` describes the data and the other arguments.
+
+    Returns
+    -------
+    Problem
+        With its exact Jacobian. It predicts the logarithms of the readings.
     """
     noise = noise_of(data, error, shift)
     h = as_vector("thickness", thickness)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,14 +18,37 @@ from invlib.core.solution import Solution
 from invlib.earth.tomography.smooth import uniform_model
 from invlib.linear.operators import Operator, as_operator, dense
 
-__all__ = ["art", "sirt"]
-
 #: One pass over the rays: it takes a model and data (or columns of them) to the next model.
 Sweep = Callable[[Matrix, Matrix], Matrix]
 
-_MOST_SWEEPS = 2000
+_MOST_SWEEPS = 2000  # what needs more is better solved by smooth_inversion
+_SETTLED = 1e-9  # of the largest value: a change this small ends a run without errors
 _EXACT_WORK = 2e9
 _PROBES = 32
+
+
+def art_sweep(G: sparse.csr_array, t: Matrix, m: Matrix, omega: float) -> Matrix:
+    """The model after each ray in turn has been fitted. t and m may hold several columns.
+
+    m ← m + omega (t_i - g_i' m) / (g_i' g_i) g_i
+    """
+    m = m.copy()
+    for i, (begin, end) in enumerate(pairwise(G.indptr.tolist())):
+        cells, g = G.indices[begin:end], G.data[begin:end]  # row i without its zeros
+        if end > begin:
+            m[cells] += np.multiply.outer(g, omega * (t[i] - g @ m[cells]) / (g @ g))
+    return m
+
+
+def sirt_sweep(
+    G: sparse.csr_array, t: Matrix, m: Matrix, omega: float, row_sums: Vector, column_sums: Vector
+) -> Matrix:
+    """The model after all rays have been heard at once. t and m may hold several columns.
+
+    m_j ← m_j + omega (sum_i G_ij (t_i - g_i' m) / sum_l G_il) / sum_i G_ij
+    """
+    requests = ((t - G @ m).T / row_sums).T
+    return m + omega * ((G.T @ requests).T / column_sums).T
 
 
 def art(
@@ -39,7 +63,13 @@ def art(
     """The algebraic reconstruction technique: fit one ray after another, by the least change.
 
     On consistent data it tends to the exact fit nearest to `start`. On noisy data it never
-    settles unless `relaxation` is small. The arguments are those of `sirt`.
+    settles unless `relaxation` is small.
+    :func:`~invlib.earth.tomography.sirt` describes the arguments.
+
+    Returns
+    -------
+    Solution
+        ``history`` holds chi-squared at the start and after each sweep.
 
     Examples
     --------
@@ -47,20 +77,7 @@ def art(
     array([1., 2.])
     """
     G, relaxation = _as_rays(G), _as_relaxation(relaxation)
-    rays = [
-        (i, G.indices[begin:end], G.data[begin:end])
-        for i, (begin, end) in enumerate(zip(G.indptr[:-1], G.indptr[1:], strict=True))
-        if end > begin
-    ]
-
-    def sweep(m: Matrix, d: Matrix) -> Matrix:
-        m = m.copy()
-        for i, cells, lengths in rays:
-            step = relaxation * (d[i] - lengths @ m[cells]) / (lengths @ lengths)
-            m[cells] += np.multiply.outer(lengths, step)
-        return m
-
-    return _iterate("ART", sweep, G, d, sigma, sweeps, start)
+    return _iterate("ART", lambda m, t: art_sweep(G, t, m, relaxation), G, d, sigma, sweeps, start)
 
 
 def sirt(
@@ -101,13 +118,11 @@ def sirt(
     """
     G, relaxation = _as_rays(G), _as_relaxation(relaxation)
     size = G if G.data.min() > 0 else abs(G)
-    per_ray, per_cell = (
-        sparse.diags_array(1 / np.where(total > 0, total, np.inf))
-        for total in (size.sum(axis=1), size.sum(axis=0))
-    )
+    # An infinite sum leaves out a ray that meets no cell, and a cell that no ray meets.
+    rows, columns = (np.where(total > 0, total, np.inf) for total in (size.sum(1), size.sum(0)))
 
-    def sweep(m: Matrix, d: Matrix) -> Matrix:
-        return m + relaxation * (per_cell @ (G.T @ (per_ray @ (d - G @ m))))
+    def sweep(m: Matrix, t: Matrix) -> Matrix:
+        return sirt_sweep(G, t, m, relaxation, rows, columns)
 
     return _iterate("SIRT", sweep, G, d, sigma, sweeps, start)
 
@@ -138,7 +153,7 @@ def _iterate(
         if len(history) > limit or (sweeps is None and (converged or settled)):
             break
         m, before = sweep(m, d), m
-        settled = bool(np.abs(m - before).max() <= 1e-9 * np.abs(m).max())
+        settled = bool(np.abs(m - before).max() <= _SETTLED * np.abs(m).max())
         history.append(misfit(m))
 
     done = len(history) - 1

@@ -15,19 +15,17 @@ from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_matrix, as_number, as_positive, as_vector
 from invlib.earth.tomography.rays import ray_lengths
 
-__all__ = [
-    "backprojection",
-    "filtered_backprojection",
-    "fourier_reconstruction",
-    "offsets",
-    "radon",
-    "radon_matrix",
-    "spectrum_slice",
-]
+WIDE_GAP, LEAST_GAP = 3, 20  # angles are missing from a gap of so many usual ones, and degrees
+OVERSAMPLING = 8  # of a projection's spectrum, so that linear interpolation loses little
 
 
 def offsets(size: int, *, spacing: float = 1.0) -> Vector:
     """The offsets s of the lines of one projection, enough to span an image's diagonal.
+
+    Returns
+    -------
+    numpy.ndarray
+        Rising offsets about zero, in the unit of `spacing`.
 
     Examples
     --------
@@ -43,6 +41,11 @@ def radon_matrix(size: int, angles: ArrayLike, *, spacing: float = 1.0) -> spars
     """The Radon transform of a `size` × `size` image as a kernel, one angle after another.
 
     `angles` are in degrees, and `spacing` is the side of a pixel.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        A row for each line, and a column for each pixel in the order of ``ravel``.
     """
     s = offsets(size, spacing=spacing)
     theta = np.radians(as_vector("angles", angles))
@@ -65,6 +68,11 @@ def radon(image: ArrayLike, angles: ArrayLike, *, spacing: float = 1.0) -> Matri
         In degrees. At 0 the lines run along z, and the projection holds the sums of columns.
     spacing
         The side of a pixel.
+
+    Returns
+    -------
+    numpy.ndarray
+        The integrals, in the unit of the image times that of `spacing`.
 
     Examples
     --------
@@ -89,6 +97,11 @@ def spectrum_slice(
     By the projection-slice theorem this is the 1-D transform of the projection at `angle`
     (degrees). The `wavenumbers` k are in radians per unit length, and the kernel is
     ``exp(-i k s)``.
+
+    Returns
+    -------
+    numpy.ndarray
+        A complex value for each wavenumber.
     """
     image = _as_square(image)
     theta = np.radians(as_number("angle", angle))
@@ -103,7 +116,13 @@ def spectrum_slice(
 def backprojection(sinogram: ArrayLike, angles: ArrayLike) -> Matrix:
     """Smear every projection back along its lines, and integrate over the angle (in radians).
 
-    The result is the image blurred by 1/r. The arguments are those of `filtered_backprojection`.
+    The result is the image blurred by 1/r.
+    :func:`~invlib.earth.tomography.filtered_backprojection` describes the arguments.
+
+    Returns
+    -------
+    numpy.ndarray
+        The largest square image that the offsets span, indexed ``[z, x]``.
     """
     sinogram, degrees, size = _as_sinogram(sinogram, angles)
     x, s = _centred(size), _centred(sinogram.shape[1])
@@ -131,6 +150,11 @@ def filtered_backprojection(
     cutoff
         For noisy data, taper the ramp with a Hann window that reaches zero at this fraction of
         the highest wavenumber. `None` keeps the whole ramp.
+
+    Returns
+    -------
+    numpy.ndarray
+        The largest square image that the offsets span, indexed ``[z, x]``.
     """
     sinogram, degrees, _ = _as_sinogram(sinogram, angles)
     count = sinogram.shape[1]
@@ -151,13 +175,19 @@ def fourier_reconstruction(
     """Invert the Radon transform by the projection-slice theorem itself.
 
     The projections' spectra are laid along their lines in the wavenumber plane, interpolated to a
-    grid, and transformed back. The arguments are those of `filtered_backprojection`.
+    grid, and transformed back.
+    :func:`~invlib.earth.tomography.filtered_backprojection` describes the arguments.
+
+    Returns
+    -------
+    numpy.ndarray
+        The largest square image that the offsets span, indexed ``[z, x]``.
     """
     from scipy.interpolate import RegularGridInterpolator
 
     sinogram, degrees, size = _as_sinogram(sinogram, angles)
     _angle_shares(degrees)
-    radial = np.linspace(0, np.pi, 8 * size + 1)
+    radial = np.linspace(0, np.pi, OVERSAMPLING * size + 1)
     slices = sinogram @ np.exp(-1j * np.outer(_centred(sinogram.shape[1]), radial))
     # The opposite half of each line holds the complex conjugate, since the image is real.
     around, kept = np.unique(np.concatenate([degrees, degrees + 180]) % 360, return_index=True)
@@ -185,7 +215,7 @@ def _angle_shares(degrees: Vector) -> Vector:
     )
     gaps = np.diff(distinct, append=distinct[0] + 180)
     usual = np.median(gaps)
-    missing = gaps > max(3 * usual, 20)
+    missing = gaps > max(WIDE_GAP * usual, LEAST_GAP)
     if missing.any():
         begin, width = distinct[gaps.argmax()], gaps.max()
         warnings.warn(

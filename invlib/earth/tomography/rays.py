@@ -6,9 +6,8 @@ from scipy import sparse
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_array, as_vector, require
-
-__all__ = ["all_pairs", "ray_lengths"]
+from invlib.core.inputs import as_array, require
+from invlib.earth._inputs import as_edges
 
 #: Crossings handled at a time: few enough to stay in the processor's cache.
 _BATCH = 60_000
@@ -38,13 +37,18 @@ def ray_lengths(
         Whether to ignore what lies outside the grid. By default an end outside it is an error,
         since time spent there would be blamed on the cells.
 
+    Returns
+    -------
+    scipy.sparse.csr_array
+        A row for each ray and a column for each cell, in the unit of the coordinates.
+
     Examples
     --------
     >>> ray_lengths([[0, 0.5], [0, 0]], [[2, 0.5], [2, 2]], [0, 1, 2], [0, 1, 2]).toarray().round(3)
     array([[1.   , 1.   , 0.   , 0.   ],
            [1.414, 0.   , 0.   , 1.414]])
     """
-    edges = _as_edges("x_edges", x_edges), _as_edges("z_edges", z_edges)
+    edges = as_edges("x_edges", x_edges), as_edges("z_edges", z_edges)
     start, end = (
         _place(name, points, edges, clip)
         for name, points in (("sources", sources), ("receivers", receivers))
@@ -140,15 +144,6 @@ def _split_rays_on_edges(
     return start, end, np.repeat(1 / copies, copies), first
 
 
-def _as_edges(name: str, value: ArrayLike) -> Vector:
-    lines = as_vector(name, value)
-    if lines.size < 2:
-        raise InputError(f"{name} has one entry, but n cells need the n + 1 lines that bound them.")
-    rising = np.diff(lines, prepend=-np.inf) > 0
-    require(name, lines, rising, "each edge must lie beyond the one before. Sort them")
-    return lines
-
-
 def _place(name: str, value: ArrayLike, edges: tuple[Vector, Vector], clip: bool) -> Matrix:
     """Rows of (x, z). A point within rounding error of a grid line is put on it."""
     points = as_points(name, value)
@@ -182,6 +177,11 @@ def as_points(name: str, value: ArrayLike) -> Matrix:
 
 def all_pairs(sources: ArrayLike, receivers: ArrayLike) -> tuple[Matrix, Matrix]:
     """The ends of the rays from every source to every receiver, one source after another.
+
+    Returns
+    -------
+    starts, ends : numpy.ndarray
+        A row of (x, z) for each ray in both.
 
     Examples
     --------

@@ -15,8 +15,6 @@ from invlib.core.solution import Solution
 from invlib.linear.damped import damped_least_squares
 from invlib.linear.operators import Operator, as_operator
 
-__all__ = ["checkerboard", "smooth_inversion"]
-
 
 def smooth_inversion(
     G: Operator,
@@ -43,6 +41,11 @@ def smooth_inversion(
     spacing
         What the differences are divided by: one number, or one for z and one for x. A smaller
         value for x favours level layers.
+
+    Returns
+    -------
+    Solution
+        Its `model` holds the slownesses, one row of cells after another.
     """
     if not hasattr(G, "shape"):
         G = as_operator("G", G)
@@ -74,6 +77,11 @@ def uniform_model(G: Operator, d: Vector, noise: Noise) -> Vector:
 
 def checkerboard(shape: Sequence[int], size: int) -> Matrix:
     """A grid of squares of +1 and −1, each `size` cells wide.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of the given `shape`, with +1 in its first cell.
 
     Examples
     --------

@@ -7,9 +7,9 @@ from scipy.sparse.linalg import spsolve
 import invlib
 from invlib.earth import resistivity as ert
 from invlib.earth import sounding
-from invlib.earth.resistivity.dissection import dissect, solve
+from invlib.earth.resistivity._dissection import dissect, solve
+from invlib.earth.resistivity._mesh import element_matrices, make_mesh
 from invlib.earth.resistivity.forward import wavenumber_rule
-from invlib.earth.resistivity.mesh import element_matrices, make_mesh
 
 CONTRASTS = [(1, 10), (10, 1), (1, 1e4), (1e4, 1)]
 

@@ -6,7 +6,13 @@ from scipy import special
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import describe_direction
 from invlib.core.solution import Solution
-from invlib.earth.earthquake.search import Misfit
+from invlib.earth.earthquake._search import Misfit
+
+LIMIT = 3.84  # the rise in chi-squared that bounds one parameter with 95 % confidence
+TWO_PARAMETERS, FAR_OUTSIDE = 1.56, 3.6  # its factors for two parameters, at 95 % and at 99.9 %
+# Lengths are in widths of the network.
+FINEST = 1e-4  # estimated errors count as at least the time that a wave takes to go this far
+THIN = 1e-3  # a depth, or a network's breadth, that counts as none
 
 
 def doubts(
@@ -14,15 +20,15 @@ def doubts(
 ) -> tuple[Vector | None, list[str], list[str]]:
     """The unresolved direction if there is one, remarks, and what calls for a warning."""
     m, width, surface = solution.model, misfit.width, misfit.lower[2]
-    variance, limit = 1.0, 3.84
+    variance, limit = 1.0, LIMIT
     if solution.noise_estimated:
-        finest = 1e-4 * width / misfit.network.crust.vp.max()
+        finest = FINEST * width / misfit.network.crust.vp.max()
         variance = max(solution.chi2 / max(solution.dof, 1), finest**2)
         limit = special.fdtri(1, max(solution.dof, 1), 0.95)
     remarks, alarms = [], []
     loose, depth_std = _weakest(misfit, m, variance)
     if m[2] - surface < 2 * depth_std:
-        depths = np.r_[m[2], m[2] + width * np.geomspace(1e-3, 1, 40)].clip(max=misfit.upper[2])
+        depths = np.r_[m[2], m[2] + width * np.geomspace(THIN, 1, 40)].clip(max=misfit.upper[2])
         deeper, profile = refit_at_depths(misfit, m, depths)
         trials, chi2 = np.vstack([trials, deeper]), np.append(chi2, profile)
         last = max(np.flatnonzero(profile <= solution.chi2 + limit * variance), default=0)
@@ -34,7 +40,7 @@ def doubts(
                 "Two std of depth reach the surface, so that std means little. The depth is less "
                 f"than {bottom:.3g} km with 95 % confidence: see depth_profile."
             )
-        elif loose is None or m[2] - surface < 1e-3 * width:
+        elif loose is None or m[2] - surface < THIN * width:
             loose = below if below is not None else (deeper[last] - m) / (depths[last] - m[2])
 
     if loose is not None:
@@ -43,16 +49,15 @@ def doubts(
             f"{describe_direction(loose.round(3))}. Add S picks, or stations nearer the event and "
             "on other sides of it."
         )
-    if misfit.narrowness <= 1e-3:
+    if misfit.narrowness <= THIN:
         alarms.append("The stations stand on a line, so either side of it fits equally well.")
     elif loose is None:
-        # 1.56 takes the 95 % limit from one parameter to two; 3.6 takes it on to 99.9 %.
-        rivals = trials[chi2 <= solution.chi2 + 1.56 * limit * variance]
+        rivals = trials[chi2 <= solution.chi2 + TWO_PARAMETERS * limit * variance]
         G = misfit.evaluate(np.maximum(m[None, :3], misfit.lower + 1e-6 * width))[2][0]
         offsets = G[:, :2] @ (rivals - m)[:, :2].T
         offsets -= G[:, 2:] @ np.linalg.lstsq(G[:, 2:], offsets)[0]  # as the depth would adjust
         distance = np.sum(offsets**2, axis=0) / variance
-        if distance.max(initial=0) > 3.6 * limit:
+        if distance.max(initial=0) > FAR_OUTSIDE * limit:
             x, y, z, _ = rivals[distance.argmax()]
             alarms.append(
                 f"The point x = {x:.4g}, y = {y:.4g}, depth = {z:.3g} fits nearly as well, though "

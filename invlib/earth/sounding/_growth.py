@@ -16,6 +16,8 @@ from invlib.nonlinear.marquardt import marquardt
 
 MOST_LAYERS = 7  # that are tried when the number is left open
 ROUNDING = 0.003  # the relative misfit that readings written to three digits may leave
+ROUGH_STEPS, FINE_STEPS = 8, 60  # every start gets a few steps, and the best two a full descent
+SPLIT = 1.5  # the halves of a layer start this factor either side of it, or they would move as one
 
 
 def grow_layers(
@@ -29,10 +31,11 @@ def grow_layers(
     for L in range(1, most + 1):
         problem = layered_problem(data, L, error=error, shift=shift)
         starts = [_from_curve(data, L), *(_splits(data, fits[-1].model) if fits else [])]
-        rough = sorted((_quietly(problem, start, 8) for start in starts), key=lambda fit: fit.chi2)
-        fits.append(
-            min((_quietly(problem, fit.model, 60) for fit in rough[:2]), key=lambda fit: fit.chi2)
+        rough = sorted(
+            (_quietly(problem, start, ROUGH_STEPS) for start in starts), key=lambda fit: fit.chi2
         )
+        fine = [_quietly(problem, fit.model, FINE_STEPS) for fit in rough[:2]]
+        fits.append(min(fine, key=lambda fit: fit.chi2))
         chi2 = fits[-1].chi2
         # Where the noise is unknown, each count of layers has its own estimate of it.
         variance = max(chi2 / max(N - 2 * L + 1, 1), ROUNDING**2)
@@ -66,5 +69,5 @@ def _splits(data: Sounding, model: Vector) -> Iterator[Vector]:
     edges[0], edges[-1] = min(edges[0], edges[1] / 4), max(edges[-1], 4 * edges[-2])
     for i in range(L):
         h = np.diff(np.insert(bottoms, i, np.sqrt(edges[i] * edges[i + 1])), prepend=0)
-        for step in (1.5, 1 / 1.5):
+        for step in (SPLIT, 1 / SPLIT):
             yield np.r_[rho[:i], rho[i] / step, rho[i] * step, rho[i + 1 :], h]

@@ -13,13 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from invlib.core.arrays import Vector
-from invlib.earth.resistivity.mesh import Mesh
+from invlib.earth.resistivity._mesh import Mesh
 from invlib.earth.resistivity.survey import Indices
 
-__all__ = ["Front", "dissect", "solve"]
-
 Stack = NDArray[np.float64]
-LEAF_NODES = 100
+LEAF_NODES = 100  # a smaller box costs more in Python's overhead than cutting it saves
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,17 @@ from invlib.earth.earthquake.problems import network_width, search_box
 
 _AROUND = np.array([step for step in product((-1, 0, 1), repeat=3) if any(step)], dtype=float)
 
+# Lengths are in widths of the network.
+ASIDE = np.array([0.011, 0.007])  # starts keep off a station, and off any plane of symmetry
+TURN = 0.3  # radians by which the ring of five starts is turned, for the same reason
+DEPTHS = np.array([0.01, 0.03, 0.1, 0.5, *5 * [0.1]])  # under the first station; then the ring's
+NARROW = 0.4  # a network's breadth over its length, below which a mirror image may fit as well
+MOST_STEPS, MOST_TURNS = 60, 40  # of a descent, and of the search at a corner
+FIRST_DAMPING, LEAST_DAMPING = 1e-3, 1e-12  # of the trace; the least keeps the matrix invertible
+EASE, STIFFEN = 0.1, 30  # its factors after a good step and a bad one
+WORTHWHILE = 1e-6  # the share of chi-squared that a step must promise
+NEARBY = 1e-3  # of the step that would double the misfit: where the gradients must balance
+
 
 class Misfit:
     """Chi-squared of stacks of points (x, y, depth), each with its own best origin time."""
@@ -43,18 +54,16 @@ class Misfit:
 
     def starts(self) -> Matrix:
         """Points under the first station to record, and on a ring round the network."""
-        first = self.network.stations[self.times.argmin(), :2] + self.width * np.array(
-            [0.011, 0.007]
-        )
-        angle = 0.3 + np.arange(5) * 2 * np.pi / 5
+        first = self.network.stations[self.times.argmin(), :2] + self.width * ASIDE
+        angle = TURN + np.arange(5) * 2 * np.pi / 5
         ring = first + self.width * np.column_stack([np.cos(angle), np.sin(angle)])
-        depth = self.lower[2] + self.width * np.array([0.01, 0.03, 0.1, 0.5, *5 * [0.1]])
+        depth = self.lower[2] + self.width * DEPTHS
         return np.column_stack([np.vstack([first, first, first, first, ring]), depth])
 
     def explore(self, starts: Matrix) -> tuple[Matrix, Vector]:
         """Descend from the starts and, under a narrow network, from the best one's mirror image."""
         m, chi2 = self.descend(starts)
-        if self.narrowness < 0.4:
+        if self.narrowness < NARROW:
             image = m[chi2.argmin(), :3].copy()
             image[:2] -= 2 * self._across * (self._across @ (image[:2] - self._centre))
             other, other_chi2 = self.descend(image[None])
@@ -64,9 +73,9 @@ class Misfit:
     def descend(self, points: Matrix, *, hold_depth: bool = False) -> tuple[Matrix, Vector]:
         """Damped Gauss-Newton from each point. Returns the hypocentres and their chi-squared."""
         m, r, J = self.evaluate(np.clip(points, self.lower, self.upper))
-        chi2, damping = np.sum(r**2, axis=1), np.full(len(m), 1e-3)
+        chi2, damping = np.sum(r**2, axis=1), np.full(len(m), FIRST_DAMPING)
         moving, free = np.arange(len(m)), 2 if hold_depth else 3
-        for _ in range(60):
+        for _ in range(MOST_STEPS):
             G = J[moving, :, :free]
             normal = G.mT @ G
             ridge = damping[moving] * np.trace(normal, axis1=1, axis2=2) + 1e-200
@@ -81,9 +90,10 @@ class Misfit:
             better = moving[fall > 0]
             m[better], r[better], J[better] = (part[fall > 0] for part in new)
             chi2[better] = np.sum(r[better] ** 2, axis=1)
-            damping[moving] = np.maximum(damping[moving] * np.where(fall > 0, 0.1, 30), 1e-12)
+            factor = np.where(fall > 0, EASE, STIFFEN)
+            damping[moving] = np.maximum(damping[moving] * factor, LEAST_DAMPING)
             promised = np.sum(step * downhill, axis=(1, 2))
-            moving = moving[(promised > 1e-6 * chi2[moving]) & (promised > 1e-20)]
+            moving = moving[(promised > WORTHWHILE * chi2[moving]) & (promised > 1e-20)]
             if not moving.size:
                 break
         return m, chi2
@@ -96,14 +106,14 @@ class Misfit:
         """
         from scipy.optimize import nnls
 
-        for _ in range(40):
+        for _ in range(MOST_TURNS):
             m, r, J = self.evaluate(point[None])
             if np.linalg.norm(r) <= 1e-12 * np.linalg.norm(self.noise.whiten(self.times - m[0, 3])):
                 return m[0], True  # the picks are fitted to rounding error
             # In these coordinates a unit step would double the misfit, or cross the network.
             curvature = J[0].T @ J[0] / np.sum(r**2) + np.eye(3) / self.width**2
             axes = np.linalg.inv(np.linalg.cholesky(curvature))
-            near = np.clip(point + 1e-3 * _AROUND @ axes, self.lower, self.upper)
+            near = np.clip(point + NEARBY * _AROUND @ axes, self.lower, self.upper)
             _, r_near, J_near = self.evaluate(near)
             downhill = np.einsum("kn,knj->kj", r_near, J_near) @ axes.T / np.sum(r**2)
             walls = np.eye(3) * (1.0 * (near <= self.lower).any(0) - (near >= self.upper).any(0))
@@ -111,7 +121,7 @@ class Misfit:
             averaging = np.r_[np.ones(len(near)), np.zeros(3)]
             shares = nnls(np.vstack([pushes.T, averaging]), np.array([0.0, 0, 0, 1]))[0]
             way = shares @ pushes / (shares @ averaging)
-            if np.linalg.norm(way) < 1e-3:
+            if np.linalg.norm(way) < NEARBY:
                 return m[0], True
             lengths = np.geomspace(1e-4, 1, 17)[:, None] / np.linalg.norm(way)
             line = np.clip(point + lengths * way @ axes, self.lower, self.upper)

@@ -15,9 +15,12 @@ from invlib.core.errors import InputError
 from invlib.earth.resistivity.grid import Grid, neighbour_distance, spaced_lines
 from invlib.earth.resistivity.survey import Indices, Survey
 
-__all__ = ["Mesh", "element_matrices", "make_mesh"]
-
-MAX_NODES = 400_000
+MAX_NODES = 400_000  # the factors of a larger mesh would take gigabytes
+GROWTH, LINEAR_GROWTH = 0.7, 0.5  # in size, for each metre from an electrode; less for order 1
+SLIVER = 0.1  # of an element: an electrode this near a cell's edge gets no line of its own
+FLATTER = 0.5  # height over width at the surface, where the potential changes fastest with depth
+# How many elements lie between neighbouring electrodes.
+ON_LEVEL, PER_SLOPE, ON_STEEPEST, BY_CONTACT = 2, 5, 6, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +54,14 @@ def make_mesh(survey: Survey, points: Matrix, grid: Grid, reach: float, order: i
     """
     dimension = points.shape[1]
     size = _size_at_electrodes(survey, points, grid)
-    growth = 0.5 if order == 1 else 0.7
+    growth = LINEAR_GROWTH if order == 1 else GROWTH
     lines = []
     for axis, (edges, places) in enumerate(zip(grid.edges, points.T, strict=True)):
         vertical = axis == dimension - 1
         span = np.concatenate([edges[1:-1], places])
         ends = [0.0 if vertical else span.min() - reach, span.max() + reach]
-        fixed = spaced_lines(np.append(edges[1:-1], ends), places, 0.1 * size)
-        flatter = np.where(vertical & (places == 0), 0.5, 1.0)
+        fixed = spaced_lines(np.append(edges[1:-1], ends), places, SLIVER * size)
+        flatter = np.where(vertical & (places == 0), FLATTER, 1.0)
         lines.append(_fill(fixed, places, size * flatter, growth))
 
     node_shape = [(each.size - 1) * order + 1 for each in lines]
@@ -93,13 +96,13 @@ def _size_at_electrodes(survey: Survey, points: Matrix, grid: Grid) -> Vector:
     steps = [sign * np.outer(axis, spacing / 4) for axis in np.eye(len(plan)) for sign in (1, -1)]
     rises = [survey.elevation(*(plan + step)) - survey.elevation(*plan) for step in steps]
     slope = np.abs(rises).max(axis=0) / (spacing / 4)
-    size = spacing / np.clip(5 * slope, 2, 6)
+    size = spacing / np.clip(PER_SLOPE * slope, ON_LEVEL, ON_STEEPEST)
     # Buried electrodes pass through the layers at any distance: smaller elements would abound.
     on_ground = points[:, -1] == 0
     for edges, places in zip(grid.edges, points.T, strict=True):
         gaps = np.abs(places[:, None] - edges[1:-1])
         nearest = np.where(gaps > 1e-3 * spacing[:, None], gaps, np.inf).min(axis=1, initial=np.inf)
-        size = np.where(on_ground, np.clip(nearest, spacing / 8, size), size)
+        size = np.where(on_ground, np.clip(nearest, spacing / BY_CONTACT, size), size)
     return size
 
 

@@ -68,9 +68,31 @@ def test_a_line_keeps_the_errors_that_were_given(run):
     ],
 )
 def test_files_as_people_save_them_give_the_same_line(quick, content, options):
-    assert quick("fit", content, *options, encoding="cp1252")[0] == 0
+    assert quick("fit", content, *options, "--encoding", "cp1252", encoding="cp1252")[0] == 0
     model = table("my-fit/model.csv")
     assert_allclose([*model["value"], model["std"][1]], [0.01 / 3, 1, 0.5**0.5])
+
+
+def test_a_gap_in_the_first_row_keeps_the_header(quick):
+    rows = "".join(f"North,{x},{y},2\n" for x, y in enumerate(["", 400, 502, 599, 700], start=1))
+    said = quick("fit", "Site,Depth,T,Error (%)\n" + rows)[1]
+    assert "m1 99.8 4.8" in said and "left out: line 2." in said
+
+
+def test_a_total_is_not_fitted(quick):
+    said = quick("fit", "Site,x,y\nA,1,3.1\nB,2,3.9\nC,3,5.0\nD,4,6.1\nE,5,6.9\nTotal,15,25")[1]
+    assert "m1 0.980" in said and said.count("as a total or a mean: line 7") == 1
+
+
+@pytest.mark.parametrize("head", ["Depth,Temperature,Error\nm,K,K", "z,t (c),ERROR (C)"])
+def test_the_errors_are_found_under_any_header(quick, head):
+    assert "m1 1.00 0.71" in quick("fit", LINE.replace("x,y,sigma", head))[1]
+
+
+@pytest.mark.parametrize("command", ["fit", "invert sounding", "invert ert"])
+def test_every_command_asks_for_an_unknown_encoding(quick, command):
+    assert "--encoding" in quick(command, "Süd\n" + LINE, encoding="cp1252")[1]
+    assert "--encoding" not in quick(command, "Süd\n", "--encoding", "cp1252", encoding="cp1252")[1]
 
 
 def test_percentages_are_relative_to_y(quick):

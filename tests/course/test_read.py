@@ -11,7 +11,7 @@ from tests.course.classroom import tiny
 WHOLE = json.dumps(json.loads(tiny("zoë")), indent=1, ensure_ascii=False)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_any_usual_way_of_saving_gives_the_same_cells(encoding, newline):
     notebook = read_notebook(WHOLE.replace("\n", newline).encode(encoding))
@@ -28,15 +28,30 @@ def test_any_usual_way_of_saving_gives_the_same_cells(encoding, newline):
         (b"%PDF-1.4", "a PDF"),
         (b"<!DOCTYPE html>", "a web page"),
         (b"import numpy", "not a notebook"),
+        (b'{"worksheets": [{"cells": [{"input": "1"}]}]}', "format 3"),
         (b"[1, 2]", "not a notebook"),
         (b"[" * 100_000, "not a notebook"),
         (json.dumps({"cells": [{"source": "1"}] * 2001}).encode(), "limit of 2000 cells"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_no_notebook_says_why(content, why):
     with pytest.raises(UnreadableError, match=why):
         read_notebook(content)
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("größer", "cp1252"), ("больше", "cp1251")])
+def test_a_letter_in_another_encoding_harms_no_code_and_is_flagged(word, encoding):
+    cells = [{"cell_type": "code", "source": f"x = 2  # {word}\ny = x + 1"}]
+    notebook = read_notebook(json.dumps({"cells": cells}, ensure_ascii=False).encode(encoding))
+    exec(notebook.cells[0].source, names := {})
+    assert names["y"] == 3 and "not in UTF-8" in notebook.damage
+
+
+def test_the_cells_on_both_sides_of_a_merge_conflict_are_rescued():
+    damaged = WHOLE.replace("  },\n  {", "  },\n<<<<<<< HEAD\n  {", 1)
+    notebook = read_notebook(damaged.encode())
+    assert notebook.cells == read_notebook(WHOLE.encode()).cells and "damaged" in notebook.damage
 
 
 def test_a_file_past_the_limit_is_not_read(tmp_path):

@@ -14,7 +14,7 @@ CLASS = [("007", "Zoë O'Neil"), ("012", "Li Wei")]
 
 def roster(tmp_path, text, encoding="utf-8"):
     (tmp_path / "roster.csv").write_bytes(text.encode(encoding))
-    return read_roster(tmp_path / "roster.csv")
+    return read_roster(tmp_path / "roster.csv", encoding)
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,7 @@ def test_a_canvas_export(tmp_path):
         '"Student, Test",903,,f3a,A,\n',
     )
     assert [it.id for it in found.students] == ["007", "012"]
+    assert found.columns[-1] == "tiny (55)"
     zoe = found.students[0]
     assert found.on_platform("canvas", "901") == found.find("ZOE") == found.named("oneilzoe") == zoe
     assert found.find("901") is None
@@ -90,4 +91,4 @@ def test_ids_come_back_as_written(tmp_path_factory, ids, separator):
 def test_a_german_list_as_excel_saves_it(tmp_path):
     text = "Kursliste\r\n\r\nNachname;Vorname;Matrikelnummer\r\nMüller;Jürgen;00123\r\n;;\r\n"
     (tmp_path / "roster.csv").write_bytes(text.encode("cp1252"))
-    assert read_roster(tmp_path / "roster.csv").named("Jürgen Müller").id == "00123"
+    assert read_roster(tmp_path / "roster.csv", "cp1252").named("Jürgen Müller").id == "00123"

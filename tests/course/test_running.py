@@ -217,7 +217,7 @@ def test_a_hidden_folder_inside_the_installation_is_not_read():
     needs("files")
     hidden = replace(SANDBOX, hidden=[ROOT / "invlib" / "datasets"])
     read = "print(len(open({!r}).read()) > 0)".format
-    inside, beside = ROOT / "invlib/datasets/table.py", ROOT / "invlib/core/errors.py"
+    inside, beside = ROOT / "invlib/datasets/__init__.py", ROOT / "invlib/core/errors.py"
     assert printed(read(str(inside)), sandbox=hidden).startswith("PermissionError")
     assert printed(read(str(beside)), sandbox=hidden) == "True"
 

@@ -9,8 +9,9 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from invlib import InputError
-from invlib.datasets import MissingDataError, data_sets, download, fetch
-from invlib.datasets.registry import DataSet, PinnedFile
+from invlib.datasets import MissingDataError, data_sets, fetch
+from invlib.datasets._field import download
+from invlib.datasets._field.registry import DataSet, PinnedFile
 
 CONTENT = b"1 2\n3 4\n"
 SHA256 = hashlib.sha256(CONTENT).hexdigest()

@@ -19,7 +19,7 @@ def read(tmp_path_factory):
 
     def read(content, encoding="utf-8", **options):
         path.write_bytes(content.encode(encoding))
-        return read_ert(path, **options)
+        return read_ert(path, encoding=encoding, **options)
 
     return read
 
@@ -178,10 +178,10 @@ def test_distances_along_the_ground_become_horizontal(read, listed):
         (LINE + "1\n1 5 2 3 10", "line 8: electrode 5 does not exist"),
         (LINE + "1\n1 2 2 3 10", "line 8: a current and a potential electrode"),
         (LINE + "1\n2 0 1 3 10", "line 8: these electrodes give no voltage"),
-        (LINE + "1\n1 4 2 3 1O", "line 8: '1O' is not a number"),
+        (LINE + "1\n1 4 2 3 1O", "line 8: .* '1O', which is not a number"),
         (LINE + "1\n1 4 2 3 10 -0.1", "line 8: the error is negative"),
-        (LINE + "1\n# a b m n u i/kA\n1 4 2 3 1 1", "line 8: the unit 'ka'"),
-        (LINE + "1\n# a b m n rhoa\n1 4 2 3 1 1", "6 columns, but these are named"),
+        (LINE + "1\n# a b m n u i/kA\n1 4 2 3 1 1", "unit that is not known, 'kA'"),
+        (LINE + "1\n# a b m n rhoa\n1 4 2 3 1 1", "6 values, but these are named"),
         (LINE + "2\n# a b m n u i\n1 4 2 3 1 1\n1 2 3 4 1 0", "line 10: the current is zero"),
         (LINE.replace("4#", "3#") + "1\n1 4 2 3 10", "line 6: the number of readings"),
         (LINE + "300000\n", "from 1 to 200,000"),

@@ -81,8 +81,8 @@ def test_what_is_written_is_read_back(tmp_path_factory, rows):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("from,to,dh\nA,B,1\nB,B,2\n", "line 3 runs from 'B' to 'B'"),
-        ("from,to,dh\nA,B,1\n,C,2\n", "line 3 runs from ''"),
+        ("from,to,dh\nA,B,1\nB,B,2\n", "line 3: .* two different stations.*'B, B"),
+        ("from,to,dh\nA,B,1\n,C,2\n", "line 3: .* two different stations"),
         ("from,to,dh\nA,B,1\nB,C,two\n", "line 3.*'two'"),
         ("from,to,dh,sigma\nA,B,1,0\n", "line 2.*above zero"),
         ("from,to,dh (fathoms)\nA,B,1\n", "'fathoms'"),

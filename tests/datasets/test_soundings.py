@@ -15,7 +15,7 @@ def read(tmp_path_factory):
 
     def read(text, encoding="utf-8", **options):
         path.write_bytes(text.encode(encoding))
-        return read_sounding(path, **options)
+        return read_sounding(path, encoding=encoding, **options)
 
     return read
 
@@ -115,9 +115,9 @@ def test_unused_rows_of_a_field_sheet_are_left_out_aloud(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("AB/2,rhoa\n3,50\n5,-60", r"line 3 .*rhoa.*above zero"),
+        ("AB/2,rhoa\n3,50\n5,-60", r"line 3: .*rhoa.*above zero"),
         ("AB/2,rhoa\n3,50\n5,6O\n7,60", "line 3.*not a number"),
-        ("AB/2,MN/2,rhoa\n3,1,50\n5,5,60", "line 3 .*not shorter"),
+        ("AB/2,MN/2,rhoa\n3,1,50\n5,5,60", "line 3: .*not shorter"),
         ("AB/2,rhoa,error\n3,50,3\n5,60,3", "what unit"),
         ("AB/2 (yd),rhoa\n3,50\n5,60", "unit that is not known"),
         ("AB/2,rhoa,rhoa\n3,50,51\n5,60,61", "same quantity"),

@@ -9,12 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from invlib import InputError
+from invlib import InputError, InversionWarning
 from invlib.datasets import read_table
-from invlib.datasets.text import MAX_BYTES
+from invlib.datasets._readers.text import MAX_BYTES
 
 ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 ENDS = st.sampled_from(["\n", "\r\n", "\r", "\r\r\n", "\n\n"])
+ALOUD = pytest.mark.filterwarnings("ignore:.*left out as a title or a comment")
 TITLES = st.lists(
     st.sampled_from(["Site 3", "Profil Süd, 12 May 2024", "# a note", ""]), max_size=3
 )
@@ -29,6 +30,10 @@ def read(tmp_path_factory):
         return read_table(path, **options)
 
     return read
+
+
+def named(encoding):
+    return {} if encoding.startswith("utf") else {"encoding": encoding}
 
 
 def values(table):
@@ -49,6 +54,7 @@ def saved(book):
     return content.getvalue()
 
 
+@ALOUD
 @settings(max_examples=100)
 @given(
     seed=st.integers(0, 10**6),
@@ -68,7 +74,7 @@ def test_numbers_survive_every_way_of_saving(
     names = ["Depth (m)", "T (°C)", "sigma", "extra"][: shape[1]]
     rows = [[form.format(x).replace(".", mark) for x in row] for row in numbers]
     lines = [*title, *map(separator.join, [names] * header + rows)]
-    table = read(end.join(lines).encode(encoding), expect=["depth", "t"])
+    table = read(end.join(lines).encode(encoding), expect=["depth", "t"], **named(encoding))
     assert_array_equal(values(table), numbers)
     assert table.names == (tuple(names) if header else ())
 
@@ -92,10 +98,11 @@ def test_a_roster_stays_text(read, rows, separator, title, encoding):
         [("Student ID", "NAME"), *rows]
     )
     content = "\n".join([*title, text.getvalue()]).encode(encoding)
-    table = read(content, expect=["student_id", "name"])
+    table = read(content, expect=["student_id", "name"], **named(encoding))
     assert list(zip(table.text("student_id"), table.text("name"), strict=True)) == rows
 
 
+@ALOUD
 @settings(max_examples=100)
 @given(st.binary(max_size=40) | st.text('0123.,;\t\n "#%xy-e(', max_size=40), st.booleans())
 def test_any_content_gives_a_table_or_an_input_error(read, content, expect):
@@ -106,6 +113,7 @@ def test_any_content_gives_a_table_or_an_input_error(read, content, expect):
         assert "f.csv" in str(error)
 
 
+@ALOUD
 @pytest.mark.parametrize(
     "content",
     [
@@ -138,7 +146,7 @@ def test_other_spellings(read, content):
         ('x,y\n1.5,"1,234"\n2,3', "may mean 1.234 or 1234"),
         ("x;y\n1,5;1.234\n2;3", "may mean 1.234 or 1234"),
         ('x,y\n"1,2\n3,4', "line 2: a quotation mark"),
-        ("x my y\n1 2\n3 4", "the header has 3 words"),
+        ("x my y\n1 2\n3 4", "line 2 has 2 cells, but the header has 3"),
         ("x,y\n", "no data"),
         ("# nothing\n", "only comments"),
         ("\ufeff\n \n", "is empty"),
@@ -166,10 +174,69 @@ def test_columns_are_found_by_any_spelling(read):
         table.column("mn2")
 
 
-def test_cyrillic_in_its_windows_encoding(read):
-    names = ["Иванова Мария", "Петров Сергей", "Кузнецова Ольга"]
-    content = "id;name\n" + "\n".join(f"{i};{name}" for i, name in enumerate(names))
-    assert read(content.encode("cp1251")).text("name") == names
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Иван Петров", "cp1251"), ("Łukasz", "cp1250"), ("Zoë", "cp1252"), ("山田", "cp932")],
+)
+def test_a_code_page_is_asked_for_and_never_guessed(read, name, encoding):
+    content = f"id;name\n1;{name}\n"
+    with pytest.raises(InputError, match=r"--encoding \(encoding="):
+        read(content.encode(encoding))
+    for saved_as in (encoding, "utf-8-sig", "utf-16"):  # a byte-order mark knows best
+        assert read(content.encode(saved_as), encoding=encoding).text("name") == [name]
+    with pytest.raises(InputError, match="no encoding 'excel'"):
+        read(content, encoding="excel")
+
+
+@pytest.mark.parametrize("first", ["North,1,,2", "North,,,", "North,1,n/a,", "North,1,lost,2"])
+@pytest.mark.parametrize("head", ["Site,Depth,T,Error (%)\n", ""])
+def test_a_gap_in_the_first_row_costs_neither_the_row_nor_the_header(read, head, first):
+    table = read(f"{head}{first}\nNorth,2,400,2\nNorth,3,502,2\nNorth,4,599,2")
+    assert (len(table), ",".join(table.names), table.title) == (4, head.strip(), ())
+
+
+@pytest.mark.parametrize(
+    "last", ["Total,15,28", "Mean:,3,5.6", "Yhteensä,15,28", ",15,28", "Sum,,28\nMax,5,9"]
+)
+def test_a_total_is_left_out_aloud(read, last):
+    content = f"Site,x,y\nA,1,3\nB,2,4\nC,3,5\nD,4,7\nE,5,9\n{last}"
+    with pytest.warns(InversionWarning, match="as a total or a mean: line 7"):
+        assert read(content).text("site") == list("ABCDE")
+    assert len(read(content, text=True)) > 5
+
+
+@pytest.mark.parametrize(
+    "units", ["m,K,K", "yr,nT,nT", "km/s,ppm,kPa", "(m),[°C],", "m,kelvin,kelvin"]
+)
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_row_of_units_needs_no_list_of_them(read, units, separator):
+    table = read(f"Well 7\nDepth,Temperature,Error\n{units}\n1,2,3\n4,5,6".replace(",", separator))
+    assert [table.unit(name) for name in ("depth", "temperature", "error")] == [
+        unit.strip("()[]") for unit in units.split(",")
+    ]
+    assert table.lines == (4, 5) and "line 3 is taken as the units" in table.notes[0]
+
+
+def test_a_doubt_about_the_header_is_noted_and_can_be_settled(read):
+    table = read("Operator,Ann\nDepth,Heat\n1,2\n3,4")
+    assert table.names == ("Depth", "Heat") and "line 1 is taken as a title" in table.notes[0]
+    assert read("Operator,Ann\nx,y\n1,2\n3,4", header=2).names == ("x", "y")
+    assert read("Site,2019,2020\nA,1,2\nB,3,4", header=1).text("2020") == ["2", "4"]
+    assert len(read("ann,Ann\nbob,Bob", header=0)) == 2
+    with pytest.raises(InputError, match="no header on line 9"):
+        read("x,y\n1,2", header=9)
+    with pytest.raises(InputError, match="the header has 2"):
+        read("x,y\n1,2,5\n2,3,5")
+
+
+@pytest.mark.parametrize("content", ["x,y\n1,2\n#2,3\n3,4\n5,6", "\nca 2\n1 2\n3 4\n5 6"])
+def test_a_row_of_numbers_is_not_passed_over_in_silence(read, content):
+    with pytest.warns(InversionWarning, match="as a title or a comment: line [23]"):
+        assert len(read(content)) == 3
+
+
+def test_an_id_in_letters_among_numbers_is_no_unit(read):
+    assert read("id,name\nab,Ann\n12,Bo\n13,Cy", expect=["id"]).text("id") == ["ab", "12", "13"]
 
 
 def test_a_workbook_keeps_what_its_cells_show(read):

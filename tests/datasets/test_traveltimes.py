@@ -49,11 +49,11 @@ def test_errors_have_their_own_unit(read):
     [
         (PLAIN.replace("1 3 0", "0 3 0"), "line 9: s and g"),
         (PLAIN.replace("0.011", "-1"), "line 8: the time is negative"),
-        (PLAIN.replace("g t", "g t/min"), "unit 'min'"),
+        (PLAIN.replace("g t", "g t/min"), "not known, 'min'"),
         (PLAIN + "2 3 0.01\n", "more readings"),
         (PLAIN.replace("1 3 0.0175\n", ""), "ends before pick 2"),
         (POINTS + "1\n1 2 0.011 0.5\n", "4 values"),
-        (POINTS + "1\n# g s tt\n1 2 11\n", "column 't'"),
+        (POINTS + "1\n# g s tt\n1 2 11\n", "column named 't'"),
         ("2\n0 0 1\n5 3 1\n1\n1 2 0.01\n", "both y and z"),
     ],
 )

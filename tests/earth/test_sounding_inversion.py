@@ -5,7 +5,7 @@ from scipy.optimize import least_squares
 
 from invlib import InputError, InversionWarning
 from invlib.datasets import myanmar_sounding, synthetic_sounding
-from invlib.datasets.soundings import MYANMAR
+from invlib.datasets._field.surveys import MYANMAR
 from invlib.earth import sounding
 from invlib.earth.sounding import Sounding, apparent_resistivity, invert_layers, invert_smooth
 

@@ -9,7 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from invlib.core.errors import InputError
-from invlib.datasets.text import read_lines
+from invlib.datasets._readers.text import read_lines
 
 __all__ = ["FORMAT", "NEW_SETTINGS", "Dates", "Settings", "in_utc", "read_settings"]
 

@@ -78,10 +78,11 @@ class Roster:
         return self._only("name", "".join(_words(name)))
 
 
-def read_roster(path: Path) -> Roster:
+def read_roster(path: Path, encoding: str | None = None) -> Roster:
     """Read a roster with `read_table`, within its limits. Without a header: id, then name."""
     names = (*_FULL_NAMES, *_FIRST_NAMES, *_LAST_NAMES)
-    table = read_table(path, expect=(*_IDS, *names, *_CANVAS_IDS, *_MOODLE_IDS))
+    expect = (*_IDS, *names, *_CANVAS_IDS, *_MOODLE_IDS)
+    table = read_table(path, expect=expect, encoding=encoding, text=True)
     canvas = any(table.find(it) is not None for it in ("SIS User ID", "SIS Login ID"))
     ids = [it for it in _IDS if not (canvas and it == "id")]
     if table.names and all(table.find(it) is None for it in (*_IDS, *_MOODLE_IDS, "student")):

@@ -6,8 +6,6 @@ import math
 from pathlib import Path
 from typing import Any
 
-__all__ = ["add_commands"]
-
 
 def add_commands(subparsers: Any) -> None:
     """Add ``fit`` and ``invert`` to the result of a parser's `add_subparsers`."""
@@ -72,7 +70,13 @@ def add_commands(subparsers: Any) -> None:
         )
     for parser in (fit, sounding):
         parser.add_argument("--sheet", help="the sheet of a workbook that has several")
+        parser.add_argument(
+            "--header", type=int, metavar="LINE", help="the line of the header, or 0 for none"
+        )
     for parser in (fit, sounding, ert):
+        parser.add_argument(
+            "--encoding", metavar="NAME", help="of a file that is not UTF-8, such as cp1252"
+        )
         parser.add_argument(
             "--out", type=Path, metavar="FOLDER", help="for the results; by default a new folder"
         )

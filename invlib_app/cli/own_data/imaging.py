@@ -17,8 +17,6 @@ from invlib.earth.resistivity import Grid, Image, Survey, invert, make_grid
 from invlib_app.cli.own_data.results import Results, text_table
 from invlib_app.cli.own_data.verdicts import outliers, stand_out
 
-__all__ = ["analyse"]
-
 USUAL_ERROR = 0.03
 LEAST_ERROR = 0.01  # repeated readings agree far better than any model can match them
 DOUBT = 0.2
@@ -89,7 +87,11 @@ def _invert(survey: Survey, grid: Grid, error: Vector, vertical: float) -> tuple
 def _read(arguments: argparse.Namespace) -> tuple[Survey, list[str]]:
     guess = arguments.surface is None and not arguments.topography
     try:
-        survey = read_ert(arguments.file, surface="auto" if guess else arguments.surface)
+        survey = read_ert(
+            arguments.file,
+            surface="auto" if guess else arguments.surface,
+            encoding=arguments.encoding,
+        )
     except InputError as error:
         message = str(error).replace("as `surface`", "with --surface")
         raise InputError(message.replace("pass surface=", "add --surface")) from None

@@ -8,10 +8,8 @@ import numpy as np
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
-from invlib.datasets.cells import is_gap, is_number, parse_number
-from invlib.datasets.table import Table, read_table
-
-__all__ = ["Points", "read_points"]
+from invlib.datasets._readers.cells import is_gap, is_number, parse_number
+from invlib.datasets._readers.table import Table, read_table
 
 ERROR = re.compile(
     r"(?<![a-z])(sigma|s\.?d|std|stdev|stddev|standard deviation|[xy]?err|errors?|unc|uncertainty"
@@ -37,7 +35,13 @@ def read_points(arguments: argparse.Namespace) -> Points:
     """Read the file of ``invlib fit`` as its options say."""
     asked = [arguments.x, arguments.y, arguments.sigma]
     expect = [name for name in asked if name and not name.isdecimal()]
-    table = read_table(arguments.file, expect=expect, sheet=arguments.sheet)
+    table = read_table(
+        arguments.file,
+        expect=expect,
+        sheet=arguments.sheet,
+        header=arguments.header,
+        encoding=arguments.encoding,
+    )
     x, y, sigma = (None if name is None else _named(table, name) for name in asked)
     numeric = [
         j
@@ -48,7 +52,7 @@ def read_points(arguments: argparse.Namespace) -> Points:
     if not table.names and len(numeric) == 3 and x is None and y is None and sigma is None:
         spreads = numeric[2:]
     x, y = _coordinates(table, x, y, [j for j in numeric if j not in (*spreads, sigma)])
-    notes = [f"x is {table.label(x)} and y is {table.label(y)}."]
+    notes = [f"x is {table.label(x)} and y is {table.label(y)}.", *table.notes]
     if sigma is None and arguments.error is None:
         sigma = _error_column(table, [j for j in spreads if j not in (x, y)], x, y, notes)
 
@@ -74,7 +78,7 @@ def read_points(arguments: argparse.Namespace) -> Points:
         percent = "%" in "".join(table.names[sigma : sigma + 1]) and "%" not in table.unit(y)
         errors = table.numbers(sigma, gaps=True) * (np.abs(columns[1]) / 100 if percent else 1)
         unit = "in per cent of y" if percent else "in the unit of y"
-        if not percent and table.unit(sigma) and table.unit(y) not in ("", table.unit(sigma)):
+        if not percent and not _same_unit(table.unit(sigma), table.unit(y)):
             raise InputError(
                 f"{table.source}: {table.label(sigma)} is not in the unit of {table.label(y)}. "
                 "Convert it, or give it in (%)."
@@ -95,6 +99,13 @@ def read_points(arguments: argparse.Namespace) -> Points:
         (table.names[x], table.names[y]) if table.names else ("x", "y"),
         notes,
     )
+
+
+def _same_unit(first: str, second: str) -> bool:
+    """Whether two units may be one. Case tells mPa from MPa, but not c from C or mm from MM."""
+    a, b = (re.sub(r"[\s.·*°º]", "", unit) for unit in (first, second))
+    prefixed = len(a) > 1 and {a[:1], b[:1]} == {"m", "M"} and not (a.isupper() or b.isupper())
+    return not a or not b or (a.casefold() == b.casefold() and not prefixed)
 
 
 def _named(table: Table, name: str) -> int:

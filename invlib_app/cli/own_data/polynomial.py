@@ -17,8 +17,6 @@ from invlib_app.cli.own_data.points import Points, read_points
 from invlib_app.cli.own_data.results import Results, text_table
 from invlib_app.cli.own_data.verdicts import misfit_verdict, outliers, rounded
 
-__all__ = ["analyse"]
-
 MAX_DEGREE = 15
 
 

@@ -17,8 +17,6 @@ from matplotlib.figure import Figure
 from invlib.core.errors import InputError, InversionWarning
 from invlib.plot.style import use_style
 
-__all__ = ["Results", "produce", "text_table"]
-
 Columns = Mapping[str, Any]
 FILES = ("report.txt", "figure.png", "model.csv", "smooth.csv", "data.csv")
 

@@ -13,8 +13,6 @@ from invlib.earth.sounding import SoundingFit, invert_layers, invert_smooth
 from invlib_app.cli.own_data.results import Results, text_table
 from invlib_app.cli.own_data.verdicts import misfit_verdict, outliers
 
-__all__ = ["analyse"]
-
 UNSETTLED = (
     "The search did NOT converge: the layers were still changing when it stopped, which happens "
     "when the readings cannot fix them all. Try fewer --layers."
@@ -23,7 +21,13 @@ UNSETTLED = (
 
 def analyse(arguments: argparse.Namespace) -> Results:
     """Invert the sounding that the arguments name."""
-    data = read_sounding(arguments.file, array=arguments.array, sheet=arguments.sheet)
+    data = read_sounding(
+        arguments.file,
+        array=arguments.array,
+        sheet=arguments.sheet,
+        header=arguments.header,
+        encoding=arguments.encoding,
+    )
     stated = arguments.error is not None or data.sigma is not None
     if not stated and (arguments.shift or data.ab2.size < 4):
         need = "--shift is weighed against them" if arguments.shift else "it has too few readings"

@@ -9,8 +9,6 @@ from scipy import special
 
 from invlib.core.arrays import Vector
 
-__all__ = ["misfit_verdict", "outliers", "rounded", "stand_out"]
-
 
 def misfit_verdict(chi2: float, dof: float, advice: str) -> str:
     """Whether chi-squared is what the stated errors would give, 99 times in 100."""

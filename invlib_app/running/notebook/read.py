@@ -11,8 +11,7 @@ from typing import Any
 from invlib.core.errors import InputError
 from invlib_app.running.notebook.cells import Cell, Notebook
 
-__all__ = ["MOST_BYTES", "TOO_LARGE", "UnreadableError", "pictures", "read_file", "read_notebook"]
-
+# Far more than any homework needs, and little enough that one file cannot stall a class.
 MOST_BYTES = 50_000_000
 MOST_CELLS = 2_000
 MOST_CHARACTERS = 2_000_000
@@ -27,6 +26,12 @@ _OTHER_KINDS = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
+_NOT_UTF8 = (
+    "The file is not in UTF-8, as Jupyter saves it, so some letters are shown as \ufffd. That does "
+    "no harm in a comment, but check any name or id that has one."
+)
+# A failed try can cost a pass over the file, so tries are rationed: some free, more for each cell.
+_FREE_TRIES, _TRIES_PER_CELL = 50, 10
 _BASE64 = re.compile(r"[A-Za-z0-9+/=\n]*")
 
 
@@ -53,14 +58,18 @@ def read_notebook(content: bytes) -> Notebook:
     for start, kind in _OTHER_KINDS.items():
         if content[:200].lstrip().lower().startswith(start.lower()):
             raise UnreadableError(f"the file is {kind}, not a notebook")
-    text, damage = _decode(content), ""
+    # A byte that is no letter becomes U+FFFD, so that a comment or a string still runs.
+    text = content.decode(encoding := json.detect_encoding(content), errors="replace")
+    lost = len(text.rstrip("\ufffd")) > len(content.decode(encoding, errors="ignore"))
+    damage = _NOT_UTF8 if lost else ""
     try:
         whole = json.loads(text, strict=False)
     except (ValueError, RecursionError):
         whole = {"cells": _rescue(text)}
         if not whole["cells"]:
             raise UnreadableError("the file is damaged, or is not a notebook") from None
-        damage = f"The file is cut off or damaged; {len(whole['cells'])} whole cells were rescued."
+        rescued = f"{len(whole['cells'])} whole cells were rescued"
+        damage = f"The file is cut off or damaged; {rescued}. {damage}".strip()
     listed = _cell_list(whole)
     if len(listed) > MOST_CELLS:
         raise UnreadableError(f"the notebook has more than the limit of {MOST_CELLS} cells")
@@ -78,23 +87,16 @@ def pictures(bundle: Any) -> dict[str, str]:
     return {kind: data for kind, data in found.items() if data and _BASE64.fullmatch(data)}
 
 
-def _decode(content: bytes) -> str:
-    encoding: str = json.detect_encoding(content)
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding == "utf-8" and error.end < len(content):  # not merely cut inside a letter
-            encoding = "cp1252"
-        return content.decode(encoding, errors="replace")
-
-
 def _rescue(text: str) -> list[Any]:
-    """Every whole cell in text that is not valid JSON."""
+    """Every whole cell in text that is not valid JSON.
+
+    A parser of partial JSON stops at the first fault, and so loses what follows a merge conflict.
+    """
     cells: list[Any] = []
     decoder, end = json.JSONDecoder(strict=False), 0
     starts = re.finditer(r'\{\s*"(?:cell_type|attachments|id|metadata|source)"\s*:', text)
     for tried, start in enumerate(starts):
-        if tried > 4 * MOST_CELLS or (tried > 50 + 10 * len(cells)):
+        if len(cells) > MOST_CELLS or tried > _FREE_TRIES + _TRIES_PER_CELL * len(cells):
             break
         if start.start() < end:
             continue
@@ -110,9 +112,8 @@ def _rescue(text: str) -> list[Any]:
 
 def _cell_list(whole: Any) -> list[Any]:
     listed = _dictionary(whole).get("cells")
-    sheets = _dictionary(whole).get("worksheets")  # notebook format 3
-    if isinstance(sheets, list) and sheets:
-        listed = _dictionary(sheets[0]).get("cells")
+    if listed is None and "worksheets" in _dictionary(whole):
+        raise UnreadableError("it is in the old notebook format 3; open it in Jupyter and save it")
     if not isinstance(listed, list):
         raise UnreadableError("the file is JSON, but not a notebook")
     return listed
@@ -124,7 +125,7 @@ def _cell(entry: dict[str, Any]) -> Cell:
     attached = _dictionary(entry.get("attachments")).items()
     return Cell(
         kind=kind if kind in ("code", "raw") else "markdown",
-        source=_text(entry.get("source", entry.get("input"))).replace("\r\n", "\n"),
+        source=_text(entry.get("source")).replace("\r\n", "\n"),
         id=_text(entry.get("id") or metadata.get("id")),
         role=_dictionary(metadata.get("nbgrader")),
         attachments={_text(name): kept for name, data in attached if (kept := pictures(data))},

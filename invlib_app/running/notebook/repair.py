@@ -74,7 +74,7 @@ def _doubts(notebook: Notebook, assignment: Assignment) -> list[str]:
             raise UnreadableError(f"it is the wrong assignment: {name}, not {assignment.name}")
         flags.append(f"The notebook says that it is {name}, but it answers {assignment.name}.")
     elif name is None and not defined and not any(c.checked in tasks for c in notebook.cells):
-        why = "is cut off before" if notebook.damage else "holds none of"
+        why = "is cut off before" if "cut off" in notebook.damage else "holds none of"
         raise UnreadableError(f"the notebook {why} the tasks of {assignment.name}")
     elif version not in (None, assignment.version):
         flags.append(

@@ -1,31 +1,28 @@
-"""A user's file as lines of text, whatever program and encoding saved it."""
+"""A user's file as lines of text, whatever program saved it."""
 
-import codecs
+import json
 import os
 import re
 from pathlib import Path
 
 from invlib.core.errors import InputError
 
-__all__ = ["MAX_BYTES", "FilePath", "decode_lines", "read_bytes", "read_lines"]
-
 FilePath = str | os.PathLike[str]
-MAX_BYTES = 20_000_000
-MAX_LINES = 500_000
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+MAX_BYTES = 20_000_000  # read in seconds; a larger file is seldom the one that was meant
+MAX_LINES = 500_000  # the longest table, with a blank line after each row
+ZIP = b"PK\x03\x04"  # how a zip archive opens, and so a workbook
 _NOT_TEXT = {
     b"%PDF": "a PDF",
-    b"PK\x03\x04": "a zip archive or an office document",
+    ZIP: "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected office document",
     b"\x1f\x8b": "a gzip archive",
     b"{\\rtf": "a rich-text document",
 }
+_NAME_IT = (
+    'Save the file as UTF-8 ("CSV UTF-8" in Excel), or name its encoding with --encoding '
+    "(encoding= in Python). Windows uses cp1252 in western Europe and the Americas, cp1250 in "
+    "central Europe and cp1251 for Cyrillic."
+)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -50,23 +47,26 @@ def read_bytes(path: FilePath) -> bytes:
         ) from None
 
 
-def read_lines(path: FilePath) -> list[str]:
-    """The lines of a text file of at most 20 MB, without their ends.
+def read_lines(path: FilePath, encoding: str | None = None) -> list[str]:
+    """The lines of a text file, without their ends.
 
-    UTF-8, UTF-16 and the Windows code pages are recognised, with or without a byte-order mark,
-    and so are the line ends of every system.
+    It is in UTF-8, unless a byte-order mark or else `encoding` says otherwise. No code page is
+    guessed, since the same bytes are other letters in each.
     """
-    return decode_lines(read_bytes(path), Path(path).name)
-
-
-def decode_lines(content: bytes, name: str) -> list[str]:
-    """The lines of a file's content. `name` is for messages."""
+    content, name = read_bytes(path), Path(path).name
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
             raise InputError(f"{name} is {kind}. Save the data as plain text, such as CSV.")
-    text = _decode(content).replace("\ufeff", "").rstrip("\x00\x1a")
+    marked = json.detect_encoding(content)
+    encoding = encoding if encoding and marked == "utf-8" else marked
+    try:
+        text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. {_NAME_IT}") from None
+    except UnicodeError:
+        raise InputError(f"{name} is not a text file in {encoding}. {_NAME_IT}") from None
     if re.search(r"[\x00-\x08]", text):
-        raise InputError(f"{name} is not a text file. Save the data as plain text, such as CSV.")
+        raise InputError(f"{name} is not a text file in {encoding}. {_NAME_IT}")
     if not text.strip():
         raise InputError(f"{name} is empty. Check that it was saved.")
     if text.count("\n") > MAX_LINES or text.count("\r") > 2 * MAX_LINES:
@@ -74,24 +74,3 @@ def decode_lines(content: bytes, name: str) -> list[str]:
     # Text pasted from a web page or a chat has hard spaces, and may have a fence around it.
     text = re.sub(r"\u00a0(?:(?<![0-9].)|(?![0-9]{3}))", " ", text)
     return ["" if line.startswith("```") else line for line in re.split(r"\r{0,2}\n|\r", text)]
-
-
-def _decode(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
-    if abs(even - odd) > min(len(content), 2000) / 4:
-        return content.decode("utf-16-le" if odd > even else "utf-16-be", errors="replace")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    # Western text has its accented letters singly. Whole words of them are another alphabet.
-    if re.search(rb"[\x80-\xff]{4}", content):
-        from charset_normalizer import from_bytes
-
-        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949"]
-        if guess := from_bytes(content, cp_isolation=pages).best():
-            return str(guess)
-    return content.decode("cp1252", errors="replace")

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from invlib.core.arrays import Vector
-from invlib.datasets.download import fetch
-
-__all__ = ["Points", "pearson_york"]
+from invlib.datasets._field.download import fetch
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +22,11 @@ def pearson_york() -> Points:
     """The points of Pearson (1901) with the weights of York (1966), as standard deviations.
 
     They are a constructed example without units, not measurements.
+
+    Returns
+    -------
+    Points
+        With `z`, `y`, `sigma_z` and `sigma_y`, for :func:`invlib.york_line`.
     """
     z, y = np.loadtxt(fetch("pearson-york", "Pearson-data"), unpack=True)
     variances = (np.loadtxt(fetch("pearson-york", name)) for name in ("York-xcov", "York-ycov"))

@@ -7,8 +7,6 @@ from functools import cache
 from pathlib import Path
 from types import MappingProxyType
 
-__all__ = ["DataSet", "PinnedFile", "data_sets"]
-
 
 @dataclass(frozen=True)
 class PinnedFile:
@@ -31,7 +29,12 @@ class DataSet:
 
 @cache
 def data_sets() -> Mapping[str, DataSet]:
-    """Every set that `fetch` knows, by name.
+    """Every set that :func:`fetch` knows.
+
+    Returns
+    -------
+    Mapping
+        By name, each set's `title`, `credit`, `licence` and `files`.
 
     Examples
     --------

@@ -8,9 +8,7 @@ import tempfile
 from pathlib import Path, PurePosixPath
 
 from invlib.core.errors import InputError
-from invlib.datasets.registry import PinnedFile, data_sets
-
-__all__ = ["MissingDataError", "fetch"]
+from invlib.datasets._field.registry import PinnedFile, data_sets
 
 TIMEOUT = (3.0, 30.0)  # seconds to connect, and to wait for the next bytes
 
@@ -29,7 +27,12 @@ def fetch(set_name: str, file_name: str) -> Path:
     Parameters
     ----------
     set_name, file_name
-        A set and one of its files, as `data_sets` lists them.
+        A set and one of its files, as :func:`data_sets` lists them.
+
+    Returns
+    -------
+    pathlib.Path
+        Where the file is on this computer.
 
     Raises
     ------

@@ -1,26 +1,30 @@
 """The one table reader, for rosters and field files as people really save them."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Vector
-from invlib.core.errors import InputError
-from invlib.datasets.cells import (
+from invlib.core.errors import InputError, InversionWarning
+from invlib.datasets._readers.cells import (
     decimal_marks,
     is_gap,
-    name_keys,
+    is_number,
     names_known,
     parse_number,
+    plain,
     split_unit,
 )
-from invlib.datasets.header import find_header
-from invlib.datasets.rows import SPACES, Row, text_rows, workbook_rows
-from invlib.datasets.text import FilePath, decode_lines, read_bytes
+from invlib.datasets._readers.header import Layout
+from invlib.datasets._readers.rows import SAMPLE, SPACES, Row, text_rows, workbook_rows
+from invlib.datasets._readers.text import ZIP, FilePath, read_bytes, read_lines
 
-__all__ = ["Table", "read_table"]
+_SAY_HEADER = "If not, give the header's line, or 0 for none, with --header (header= in Python)."
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Table:
         The lines above the table.
     decimal
         The decimal marks that the file uses.
+    notes
+        What was assumed about the header, and which rows were left out.
     """
 
     source: str
@@ -52,6 +58,7 @@ class Table:
     lines: tuple[int, ...] = field(repr=False)
     title: tuple[str, ...] = ()
     decimal: str = "."
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -66,10 +73,10 @@ class Table:
         return f"{self.source}, line {self.lines[row]}"
 
     def find(self, *aliases: str) -> int | None:
-        """The column that has one of these names, or None. Earlier aliases are preferred."""
-        keys = [name_keys(name) for name in self.names]
+        """The index of the column with one of these names, or None. Earlier ones are preferred."""
+        keys = [(plain(name), plain(split_unit(name)[0])) for name in self.names]
         for alias in aliases:
-            key = name_keys(alias)[0]
+            key = plain(alias)
             for found in (
                 [j for j, (whole, _) in enumerate(keys) if key and whole == key],
                 [j for j, (_, bare) in enumerate(keys) if key and bare == key],
@@ -84,7 +91,7 @@ class Table:
         return None
 
     def column(self, *aliases: str) -> int:
-        """Like `find`, but it is an error if there is no such column."""
+        """The index that :meth:`find` gives. It is an error if there is no such column."""
         found = self.find(*aliases)
         if found is None:
             has = f"Its columns are {list(self.names)}" if self.names else "It has no header"
@@ -134,22 +141,45 @@ class Table:
         return column % self.width
 
 
-def read_table(path: FilePath, *, expect: Iterable[str] = (), sheet: str | None = None) -> Table:
+def read_table(
+    path: FilePath,
+    *,
+    expect: Iterable[str] = (),
+    sheet: str | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
+    text: bool = False,
+) -> Table:
     """Read a table from a text file or an .xlsx workbook.
 
     Commas, semicolons, tabs, bars or spaces may separate the columns, and numbers may have a
-    decimal comma. Title rows, blank rows, empty columns and comments (``#`` or ``%``) are passed
-    over, and the header is optional. The limit is 20 MB, 200,000 rows and 1,000 columns.
+    decimal comma. Blank rows, empty columns and comments (``#`` or ``%``) are passed over. The
+    limit is 20 MB, 200,000 rows and 1,000 columns.
+
+    The header is the row with most of the expected names, or else the last row of words above the
+    numbers. What stands above it is the title. Every row below it is data, except for a row of
+    units right under it, and for totals and means, which are left out with a warning.
 
     Parameters
     ----------
     path
-        The file, in UTF-8, UTF-16 or a Windows encoding.
+        The file.
     expect
         Names that columns may have. They pick out the header and the sheet, and are the only way
         to tell a header from the first row in a table that holds no numbers.
     sheet
         The sheet of a workbook, if more than one could be meant.
+    header
+        The line on which the header stands, from 1; or 0 if there is none.
+    encoding
+        That of a text file which is not UTF-8 and has no byte-order mark, such as ``"cp1252"``.
+    text
+        Whether the table lists names or ids, so that no row is taken for units or a total.
+
+    Returns
+    -------
+    Table
+        The cells as text, the line of each row, and `notes` on what was assumed.
 
     Raises
     ------
@@ -157,37 +187,73 @@ def read_table(path: FilePath, *, expect: Iterable[str] = (), sheet: str | None 
         If the file is not a table or is ambiguous. The message names the line and the cause.
     """
     content, name = read_bytes(path), Path(path).name
-    expected = {name_keys(alias)[0] for alias in ([expect] if isinstance(expect, str) else expect)}
-    expected.discard("")
-    lines: list[str] = []
-    if content.startswith(b"PK\x03\x04"):
+    expected = set(map(plain, [expect] if isinstance(expect, str) else expect)) - {""}
+    if content.startswith(ZIP):
         rows, separator = _choose_sheet(workbook_rows(content, name, sheet), expected, name), ""
     else:
-        lines = decode_lines(content, name)
-        rows, separator = text_rows(lines, name, expected)
-    names, title_end, start = find_header(rows, lines, separator, expected, name)
+        rows, separator = text_rows(lines := read_lines(path, encoding), name, expected)
+    rows = [row for row in rows if any(c.strip("-=_:+") for c in row.cells)]  # less ruled lines
+    layout = Layout(rows, lines if separator == SPACES else [])
+    if header is None:
+        at = layout.find_header(expected)
+    elif (at := {row.line: i for i, row in enumerate(rows)}.get(header)) is None and header != 0:
+        raise InputError(f"{name} has no header on line {header!r}. Count the lines from 1.")
+    names, start = ([], layout.first_data()) if at is None else (layout.names(at), at + 1)
+    title, notes = rows[: start if at is None else at], []
+    if header is None and title and (at is None or layout.could_name(at - 1)):
+        what = "there is no header" if at is None else f"line {rows[at].line} as the header"
+        notes.append(
+            f"{name}: line {title[-1].line} is taken as a title, and {what}. {_SAY_HEADER}"
+        )
     body = [row for row in rows[start:] if not row.comment and row.cells != names]
+    if names and not text and layout.are_units(start) and rows[start] in body[:1]:
+        units = body.pop(0)
+        names = [_with_unit(*pair) for pair in zip_longest(names, units.cells, fillvalue="")]
+        notes.append(f"{name}: line {units.line} is taken as the units of the line above.")
     if not body:
         raise InputError(f"{name} has a header but no data. Check that it was saved whole.")
-    _check_widths(body, names, separator, name)
 
-    width = max(len(names), *(len(row.cells) for row in body))
-    header, *cells = (
-        each + [""] * (width - len(each)) for each in (names, *(r.cells for r in body))
-    )
-    used = [j for j in range(width) if header[j] or any(row[j] for row in cells)]
-    marks = decimal_marks(cell for row in cells for cell in row)
+    marks = decimal_marks(cell for row in body for cell in row.cells)
     if not marks:
-        pointed = any("." in cell for row in cells for cell in row)
+        pointed = any("." in cell for row in body for cell in row.cells)
         marks = "," if separator == ";" and not pointed else "."
-    return Table(
-        source=name,
-        names=tuple(header[j] for j in used) if names else (),
-        rows=tuple(tuple(row[j] for j in used) for row in cells),
-        lines=tuple(row.line for row in body),
-        title=tuple(" ".join(row.cells).strip() for row in rows[:title_end]),
-        decimal=marks,
-    )
+    totals = set() if text else layout.totals(body, marks)
+    doubtful = (title if at is None else []) + [row for row in rows[start:] if row.comment]
+    doubtful = [row for row in doubtful if len(row.cells) == layout.width]
+    for why, left in {
+        "as a total or a mean": sorted(totals),
+        "as a title or a comment": [r.line for r in doubtful if any(map(is_number, r.cells))],
+    }.items():
+        if left:
+            notes.append(left_out(name, why, left))
+            warnings.warn(notes[-1], InversionWarning, stacklevel=2)
+    body = [row for row in body if row.line not in totals]
+    _check_widths(body, names, separator, name)
+    columns = zip_longest(names, *(row.cells for row in body), fillvalue="")
+    head, *cells = zip(*filter(any, columns), strict=True)
+    above = tuple(" ".join(row.cells).strip() for row in title)
+    numbers = tuple(row.line for row in body)
+    return Table(name, head if names else (), tuple(cells), numbers, above, marks, tuple(notes))
+
+
+def left_out(name: str, why: str, lines: list[int], most: int = 10) -> str:
+    """The sentence that names the lines which a reader leaves out."""
+    more = f" and {len(lines) - most} more" if len(lines) > most else ""
+    return f"{name}: left out {why}: line {', '.join(map(str, lines[:most]))}{more}."
+
+
+def require(table: Table, holds: ArrayLike, rule: str) -> None:
+    """Refuse the first row that breaks a rule."""
+    if not np.all(holds):
+        row = int(np.argmin(holds))
+        raise InputError(
+            f"{table.where(row)}: {rule}. It reads {', '.join(table.rows[row])[:80]!r}."
+        )
+
+
+def _with_unit(name: str, unit: str) -> str:
+    unit = unit.strip("()[] ")
+    return name if is_gap(unit) or unit == split_unit(name)[1] else f"{name} ({unit})"
 
 
 def _choose_sheet(sheets: dict[str, list[Row]], expected: set[str], name: str) -> list[Row]:
@@ -196,7 +262,7 @@ def _choose_sheet(sheets: dict[str, list[Row]], expected: set[str], name: str) -
     named = [
         title
         for title, rows in sheets.items()
-        if any(names_known(row.cells, expected) for row in rows[:100])
+        if any(names_known(row.cells, expected) for row in rows[:SAMPLE])
     ]
     candidates = named or list(sheets)
     if len(candidates) > 1:
@@ -217,7 +283,7 @@ def _check_widths(body: list[Row], names: list[str], separator: str, name: str) 
             cause = (
                 "If commas also stand in its numbers or names, separate the columns by semicolons"
                 if separator == ","
-                else "Spaces cannot show which cell is empty: fill it in, or delete the line"
+                else "Where spaces part the columns, no cell can be empty and no name can hold one"
             )
             raise InputError(
                 f"{name}, line {row.line} has {len(row.cells)} cells, but the "

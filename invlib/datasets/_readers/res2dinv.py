@@ -3,12 +3,12 @@
 import numpy as np
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.datasets.ert_formats.lines import Cursor, Line, Readings
+from invlib.datasets._readers.cursor import Cursor, Line
+from invlib.datasets._readers.readings import Readings
 
-__all__ = ["read_res2dinv"]
-
-GENERAL = 11
-FAR = np.nan
+GENERAL = 11  # the array type that lists the place of each electrode
+FAR = np.nan  # the place of a remote electrode
+_SAME_PLACE = 0.05  # of the spacing: more than rounding moves an electrode, less than a crew does
 UNREAD = "The file's last sections, such as a water layer or fixed regions, are NOT used."
 
 
@@ -134,7 +134,7 @@ def _number_electrodes(places: Matrix, spacing: float) -> tuple[Matrix, Matrix]:
     """Electrodes in order of x. Places that differ by rounding, as when n is 1.33, are one."""
     near = ~np.isnan(places[..., 0])
     distinct, which, uses = np.unique(places[near], axis=0, return_inverse=True, return_counts=True)
-    apart = np.abs(np.diff(distinct, axis=0)).max(axis=1) > 0.05 * spacing
+    apart = np.abs(np.diff(distinct, axis=0)).max(axis=1) > _SAME_PLACE * spacing
     group = np.concatenate([[0], np.cumsum(apart)])
     commonest = np.lexsort((-uses, group))[np.flatnonzero(np.diff(group, prepend=-1))]
     abmn = np.full(near.shape, -1.0)
@@ -151,7 +151,8 @@ def _topography(cursor: Cursor) -> tuple[Matrix, bool, int] | None:
     kind = cursor.whole("the type of topography", 1, 2)
     if cursor.peek() is None or not (count := cursor.whole("the number of topography points")):
         return None
-    points, lines = cursor.block(count, "topography point")
+    lines = cursor.block(count, "topography point")
+    points = np.array([[cursor.value(line, cell) for cell in line.cells] for line in lines])
     if points.shape[1] != 2:
         raise cursor.fault(lines[0], "a topography point needs two values, x and the elevation.")
     if np.any(back := np.diff(points[:, 0]) <= 0):

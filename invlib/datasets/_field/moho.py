@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.datasets.cells import is_number
-from invlib.datasets.download import fetch
-from invlib.datasets.text import read_lines
-
-__all__ = ["SouthAmerica", "south_america"]
+from invlib.datasets._field.download import fetch
+from invlib.datasets._readers.cells import is_number
+from invlib.datasets._readers.text import read_lines
 
 _SET = "gravity-south-america"
 
@@ -55,6 +53,11 @@ def south_america() -> SouthAmerica:
     Eakins, 2009), both smoothed and gridded by ICGEM. The seismic thicknesses were compiled by
     Assumpção et al. (2013), doi:10.1016/j.tecto.2012.11.014. They include the land above sea level,
     which is taken off here. The published Moho is that of doi:10.1093/gji/ggw390.
+
+    Returns
+    -------
+    SouthAmerica
+        Maps of `gravity` (mGal), `topography` and `published_moho` (m), and `seismic_moho` (m).
     """
     from scipy.interpolate import RegularGridInterpolator
 

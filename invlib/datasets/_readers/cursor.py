@@ -1,37 +1,13 @@
-"""A cursor over the lines of a survey file, and the record that each format is read into."""
+"""A cursor over a survey file whose lists each open with their length."""
 
 import re
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.datasets.cells import decimal_marks, is_number, parse_number
-
-__all__ = ["Cursor", "Line", "Readings"]
-
-MAX_READINGS = 200_000
-
-
-@dataclass
-class Readings:
-    """What a file says. `abmn` counts from 0, and `lines` is where each reading stands.
-
-    Either `resistance` (ohm) or `apparent` (ohm m) may be None; `error` is a fraction.
-    """
-
-    electrodes: Matrix
-    abmn: Matrix
-    lines: list[int]
-    apparent: Vector | None = None
-    resistance: Vector | None = None
-    factor: Vector | None = None
-    error: Vector | None = None
-    valid: Vector | None = None
-    on_ground: bool = False
-    notes: list[str] = field(default_factory=list)
+from invlib.datasets._readers.cells import decimal_marks, is_number, parse_number
+from invlib.datasets._readers.rows import MAX_ROWS
 
 
 class Line(NamedTuple):
@@ -98,7 +74,7 @@ class Cursor:
         except ValueError as reason:
             raise self.fault(line, f"{cell[:40]!r} {reason}.") from None
 
-    def whole(self, what: str, least: int = 0, most: int = MAX_READINGS) -> int:
+    def whole(self, what: str, least: int = 0, most: int = MAX_ROWS) -> int:
         """The next line as a single whole number, which may have words after it."""
         line = self.take(what)
         alone = line.numeric and not (len(line.cells) > 1 and is_number(line.cells[1]))
@@ -111,8 +87,8 @@ class Cursor:
             )
         return int(number)
 
-    def block(self, count: int, what: str) -> tuple[Matrix, list[Line]]:
-        """The next `count` lines as a table of numbers, and the lines themselves."""
+    def block(self, count: int, what: str) -> list[Line]:
+        """The next `count` lines, which must be of one width."""
         lines = [self.take(f"{what} {i + 1} of {count}") for i in range(count)]
         width = len(lines[count // 2].cells)
         for i, line in enumerate(lines):
@@ -122,7 +98,7 @@ class Cursor:
                     f"{what} {i + 1} of {count} has {len(line.cells)} value(s) where others have "
                     f"{width}. Check this line, and the number of {what}s.",
                 )
-        return np.array([[self.value(line, cell) for cell in line.cells] for line in lines]), lines
+        return lines
 
     def refuse_more(self, count: int) -> None:
         """Raise if the readings go on past their stated `count`."""

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from invlib.core.arrays import Vector
-from invlib.datasets.download import fetch
-
-__all__ = ["PumpingTest", "oude_korendijk"]
+from invlib.datasets._field.download import fetch
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +34,11 @@ def oude_korendijk() -> PumpingTest:
 
     Kruseman and de Ridder published the readings in *Analysis and Evaluation of Pumping Test
     Data* (1970). The files hold minutes and changes of head, which are converted here.
+
+    Returns
+    -------
+    PumpingTest
+        Each reading's `time` (d), `distance` and `drawdown` (m), the `rate` and the `thickness`.
     """
     wells = {
         r: np.loadtxt(fetch("pumping-oude-korendijk", f"piezometer_h{r}.txt")) for r in (30, 90)

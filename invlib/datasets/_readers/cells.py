@@ -4,17 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-__all__ = [
-    "decimal_marks",
-    "is_gap",
-    "is_number",
-    "name_keys",
-    "names_known",
-    "parse_number",
-    "split_unit",
-]
-
-_GAPS = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
+_GAPS = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "#div/0!", "nan", "null", "none"}
 _ASCII = str.maketrans("−–０１２３４５６７８９．－", "--0123456789.-")
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 _GROUPED = re.compile(
@@ -83,19 +73,18 @@ def split_unit(name: str) -> tuple[str, str]:
     >>> split_unit("App. Res. (Ohm m)")
     ('App. Res.', 'Ohm m')
     """
-    unit = re.search(r"[(\[]([^()\[\]]*)[)\]]$", name)
+    unit = re.search(r"[(\[（]([^()\[\]]*)[)\]）]$", name)
     return (name[: unit.start()].strip(), unit[1].strip()) if unit else (name, "")
 
 
-def name_keys(name: str) -> tuple[str, str]:
-    """A name with and without its unit, each reduced to lower-case letters and digits."""
-    whole, bare = (
-        "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
-        for text in (name, split_unit(name)[0])
-    )
-    return whole, bare
+def plain(text: str) -> str:
+    """A name or unit reduced to lower-case letters and digits, by which it is compared."""
+    spelt = unicodedata.normalize("NFKD", text).casefold().replace("%", "percent")
+    return "".join(filter(str.isalnum, spelt))
 
 
 def names_known(cells: list[str], expected: set[str]) -> int:
-    """How many of the cells are expected names."""
-    return sum(not expected.isdisjoint(name_keys(cell)) for cell in cells)
+    """How many of the expected names, which are `plain`, stand in the cells."""
+    return sum(
+        plain(cell) in expected or plain(split_unit(cell)[0]) in expected for cell in set(cells)
+    )

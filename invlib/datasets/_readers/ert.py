@@ -8,16 +8,17 @@ import numpy as np
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_number
-from invlib.datasets.ert_formats.lines import Cursor, Readings
-from invlib.datasets.ert_formats.res2dinv import read_res2dinv
-from invlib.datasets.ert_formats.unified import read_unified
-from invlib.datasets.text import FilePath, read_lines
+from invlib.datasets._readers.cursor import Cursor
+from invlib.datasets._readers.readings import QUANTITIES, Readings, numbered
+from invlib.datasets._readers.res2dinv import read_res2dinv
+from invlib.datasets._readers.text import FilePath, read_lines
+from invlib.datasets._readers.unified import read_list, read_places
 from invlib.earth.resistivity.survey import CURRENT, PROBE, Survey, uniform_resistance
 
-__all__ = ["read_ert"]
 
-
-def read_ert(path: FilePath, *, surface: float | Literal["auto"] | None = "auto") -> Survey:
+def read_ert(
+    path: FilePath, *, surface: float | Literal["auto"] | None = "auto", encoding: str | None = None
+) -> Survey:
     """Read a survey in the unified data format (BERT, pyGIMLi) or that of Res2DInv.
 
     Resistances, or voltages and currents, are turned into apparent resistivities. The limit is
@@ -31,10 +32,12 @@ def read_ert(path: FilePath, *, surface: float | Literal["auto"] | None = "auto"
         The elevation (m) of the level ground or water above buried electrodes, or None if they lie
         on the ground. By default a surface at z = 0 is assumed if no electrode is above it, and
         they either lie one above the other, or dip below it between two ends at z = 0.
+    encoding
+        That of a file which is not UTF-8 and has no byte-order mark, such as ``"cp1252"``.
 
     Returns
     -------
-    Survey
+    invlib.earth.resistivity.Survey
         With `electrodes` (x, z for a line, else x, y, z; in m, z up), `abmn` (from 0; -1 is
         remote), `apparent_resistivity` and `sigma` (both in ohm m; None if the file has none).
 
@@ -43,7 +46,7 @@ def read_ert(path: FilePath, *, surface: float | Literal["auto"] | None = "auto"
     InputError
         If the file breaks its format. The message names the line and the cause.
     """
-    text, name = read_lines(path), Path(path).name
+    text, name = read_lines(path, encoding), Path(path).name
     found = _parse(Cursor(text, name))
     level = _guess_surface(found, name) if surface == "auto" else surface
     level = None if level is None else as_number("surface", level)
@@ -101,11 +104,26 @@ def _parse(cursor: Cursor) -> Readings:
             "Export the survey in one of them."
         )
     if named or not all(single[:4]):
-        return read_unified(cursor)
+        return _unified(cursor)
     # A Res2DInv title may itself be a number, such as that of the line.
     if cursor.at == 0 and opening[0].number == 1:
         cursor.at = 1
     return read_res2dinv(cursor)
+
+
+def _unified(cursor: Cursor) -> Readings:
+    x, y, z = read_places(cursor, "electrode").T
+    table = read_list(cursor, "reading", QUANTITIES, ["a", "b", "m", "n", "rhoa", "err"])
+    cursor.refuse_more(len(table))
+    axes, notes = [x, y, z] if np.ptp(y) else [x, z], []
+    in_line = np.all(np.diff(x) > 0) or np.all(np.diff(x) < 0)
+    if not np.ptp(x) and np.unique(y).size == y.size and z.any():
+        axes, notes = [y, z], ["All electrodes share one x, so y is taken as x."]
+    elif np.ptp(y) and not z.any() and (in_line or y.max() <= 0):
+        axes, notes = [x, y], ["No electrode has a z, so y is taken as the elevation."]
+    if (rest := cursor.peek()) and rest.numeric and cursor.value(rest, rest.cells[0]):
+        notes.append("The topography after the readings is not used, only that of the electrodes.")
+    return numbered(table, np.column_stack(axes), notes)
 
 
 def _guess_surface(found: Readings, name: str) -> float | None:

@@ -1,39 +1,68 @@
-"""Resistivity soundings: the reader for your own files, and six from Myanmar."""
+"""Read a resistivity sounding, under the names and units that field crews write."""
 
 import dataclasses
+import re
 import warnings
 from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_choice
-from invlib.datasets.cells import is_gap, name_keys
-from invlib.datasets.download import fetch
-from invlib.datasets.sounding_columns import EXPECTED, Column, find_columns
-from invlib.datasets.table import Table, read_table
-from invlib.datasets.text import FilePath
+from invlib.datasets._readers import columns as units
+from invlib.datasets._readers.cells import is_gap, plain, split_unit
+from invlib.datasets._readers.columns import LENGTH, SHARE, Column, find_columns, spellings
+from invlib.datasets._readers.table import Table, left_out, read_table, require
+from invlib.datasets._readers.text import FilePath
 from invlib.earth.sounding import Sounding, geometric_factor
 
-__all__ = ["myanmar_sounding", "read_sounding"]
-
-MOST_READINGS = 2_000
-MYANMAR = {f"Mawlamyine {i}": f"Mawlamyine_data_locations_{i}.csv" for i in (1, 2, 3, 4)} | {
-    "Aung San 1": "Aung_San_Location_1_raw.csv",
-    "Aung San 2": "Aung_San_Feb_07_raw.csv",
+MOST_READINGS = 2_000  # a crew takes some tens; far more means another kind of file
+_ROUNDING = 0.005  # how far three digits on a field sheet can put a resistivity from K V / I
+_ERROR = SHARE | units.RESISTIVITY
+_MAIN = {
+    "ab2": ("ab2 abhalf halfab abover2 l2 c1c22 oa halfspacing", LENGTH),
+    "ab": ("ab c1c2", LENGTH),
+    "mn2": ("mn2 mnhalf halfmn mnover2 p1p22 om", LENGTH),
+    "mn": ("mn p1p2", LENGTH),
+    "a": ("a aspacing spacinga wennera wennerspacing", LENGTH),
+    "spacing": ("spacing electrodespacing", LENGTH),
+    "rho": (
+        "apparentresistivity appresistivity apparentres appres rhoa rhoapp rhoapparent apprho ρa "
+        "roa resapp resistivity rho ρ ra pa res",
+        units.RESISTIVITY,
+    ),
 }
+_QUANTITIES = _MAIN | {
+    "n": ("n", {}),
+    "resistance": ("vi δvi dvi ui resistance r res", units.RESISTANCE),
+    "voltage": ("v δv dv deltav u voltage vmn vp", units.VOLTAGE),
+    "current": ("i current iab", units.CURRENT),
+    "k": ("k geometricfactor kfactor", LENGTH),
+    "relative": ("relativeerror relerror relerr percenterror", _ERROR),
+    "sigma": ("sigma σ std stdev stddev standarddeviation sd", _ERROR),
+    "error": ("error err errors uncertainty rhoaerror rhoaerr dev", _ERROR),
+}
+_EXPECTED = set(spellings(_MAIN)) - {"a", "am", "aft"}  # these are words of a title too
+_SPACING = re.compile(r"\b(?:AB|MN)(?: ?/ ?2)?\b", re.IGNORECASE)
+_SPACING_WORDS = re.compile(
+    "current|potential|voltage|electrodes?|dipole|half|spacing|separation|distance|length|spread|of"
+)
 
 
 def read_sounding(
-    path: FilePath, *, array: str | None = None, sheet: str | None = None
+    path: FilePath,
+    *,
+    array: str | None = None,
+    sheet: str | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
 ) -> Sounding:
     """Read a Schlumberger or Wenner sounding from a text file or an .xlsx workbook.
 
-    The file may take any form that `read_table` reads, and hold up to 2,000 readings. Its header
-    names the columns, in any order and with units in brackets (metres and ohm m by default):
+    The file may take any form that :func:`read_table` reads, and hold up to 2,000 readings. Its
+    header names the columns, in any order and with units in brackets (by default m and ohm m):
 
     - the spacing: ``AB/2`` or ``AB``, with ``MN/2`` or ``MN`` if known; for Wenner also ``a``;
     - the reading: ``rhoa``, ``App. Res.`` or the like; or else ``V/I``; or else ``V (mV)`` and
@@ -51,8 +80,8 @@ def read_sounding(
         The file.
     array
         "schlumberger" or "wenner", for a file that gives no MN and does not say.
-    sheet
-        The sheet of a workbook, if more than one could be meant.
+    sheet, header, encoding
+        The sheet, the line of the header and the encoding, which go to :func:`read_table`.
 
     Returns
     -------
@@ -62,13 +91,13 @@ def read_sounding(
     """
     if array is not None:
         as_choice("array", array, ("schlumberger", "wenner"))
-    table = read_table(path, expect=EXPECTED, sheet=sheet)
+    table = read_table(path, expect=_EXPECTED, sheet=sheet, header=header, encoding=encoding)
     if len(table) > MOST_READINGS:
         raise InputError(
             f"{table.source} has {len(table):,} rows, but the limit for a sounding is "
             f"{MOST_READINGS:,}. Check that it is the right file."
         )
-    columns = find_columns(table) if table.names else _by_position(table)
+    columns = _by_name(table) if table.names else _by_position(table)
     table, notes = _measured_rows(table, columns)
     ab2, mn2 = _spacings(table, columns, array or _stated_array(table))
     rho, doubts = _resistivities(table, columns, ab2, mn2)
@@ -76,15 +105,31 @@ def read_sounding(
     return Sounding(ab2, rho, mn2=mn2, sigma=sigma, name=Path(path).stem, notes=notes + doubts)
 
 
-def myanmar_sounding(site: str) -> Sounding:
-    """A groundwater sounding from Myanmar, fetched when first used.
+def _symbol(name: str) -> str:
+    """A spelt-out header such as ``Potential spacing MN/2 (m)``, cut down to symbol and unit."""
+    bare, unit = split_unit(name)
+    if _SPACING.fullmatch(unit):
+        bare, unit = name, ""
+    symbols = _SPACING.findall(bare)
+    words = re.findall(r"[^\W_]+", _SPACING.sub(" ", bare).lower())
+    if len(symbols) != 1 or not words or not all(map(_SPACING_WORDS.fullmatch, words)):
+        return name
+    halved = "half" in words and "2" not in symbols[0]
+    return f"{symbols[0]}{'/2' * halved} ({unit})"
 
-    The sites are "Mawlamyine 1" to "Mawlamyine 4" (Schlumberger), and "Aung San 1" and
-    "Aung San 2" (Wenner). They come from a Geoscientists Without Borders project.
-    """
-    as_choice("site", site, tuple(MYANMAR))
-    data = read_sounding(fetch("ves-myanmar", MYANMAR[site]))
-    return Sounding(data.ab2, data.apparent_resistivity, mn2=data.mn2, name=site, notes=data.notes)
+
+def _by_name(table: Table) -> dict[str, Column]:
+    short = dataclasses.replace(table, names=tuple(map(_symbol, table.names)))
+    found = find_columns(short, _QUANTITIES)
+    for j, name in enumerate(() if {"mn", "mn2"} & set(found) else table.names):
+        words = set(re.findall(r"[a-z]+", name.lower()))
+        spacing = "potential" in words and {"spacing", "separation", "distance"} & words
+        if spacing or ("mn" in words and table.unit(j) in LENGTH):
+            raise InputError(
+                f"{table.source}: {table.label(j)} could be MN or MN/2. Head it 'MN (m)' or "
+                "'MN/2 (m)'."
+            )
+    return found
 
 
 def _by_position(table: Table) -> dict[str, Column]:
@@ -115,19 +160,19 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, lis
     rows = [list(row) for row in table.rows]
     for row, column in product(rows, columns.values()):
         number, _, unit = row[column.position].partition(" ")
-        if unit and name_keys(unit)[0] in ([column.unit] if column.unit else ["m", "ohmm", "ωm"]):
+        if unit and plain(unit) in ([column.unit] if column.unit else ["m", "ohmm", "ωm"]):
             row[column.position] = number
     if mn := columns.get("mn2") or columns.get("mn"):
         for above, row in pairwise(rows):
             if row[mn.position] in ("", '"', "〃"):
                 row[mn.position] = above[mn.position]
-    empty = [is_gap(cell) or cell == "#DIV/0!" for cell in table.text(reading.position)]
+    empty = [is_gap(cell) for cell in table.text(reading.position)]
     if all(empty):
         raise InputError(f"{table.source}: {table.label(reading.position)} holds no readings.")
-    notes = []
-    if left_out := [str(line) for line, gap in zip(table.lines, empty, strict=True) if gap]:
-        notes.append(f"{table.source}: left out for lack of a reading: line {', '.join(left_out)}.")
-        warnings.warn(notes[0], InversionWarning, stacklevel=3)
+    notes = list(table.notes)
+    if lines_left := [line for line, gap in zip(table.lines, empty, strict=True) if gap]:
+        notes.append(left_out(table.source, "for lack of a reading", lines_left))
+        warnings.warn(notes[-1], InversionWarning, stacklevel=3)
     kept = [i for i, gap in enumerate(empty) if not gap]
     body, lines = tuple(tuple(rows[i]) for i in kept), tuple(table.lines[i] for i in kept)
     return dataclasses.replace(table, rows=body, lines=lines), notes
@@ -145,8 +190,8 @@ def _spacings(
 ) -> tuple[Vector, Vector | None]:
     def half(name: str) -> Vector | None:
         if name + "2" in columns:
-            return _positive(table, columns[name + "2"])
-        return _positive(table, columns[name]) / 2 if name in columns else None
+            return columns[name + "2"].positive(table)
+        return columns[name].positive(table) / 2 if name in columns else None
 
     ab2, mn2 = half("ab"), half("mn")
     if ab2 is None:
@@ -162,12 +207,12 @@ def _spacings(
                 "Head it 'AB/2 (m)', or write 'Wenner' in a line above the header."
             )
         array = array or "wenner"
-        ab2 = _positive(table, spacing) * (1.5 if array == "wenner" else 1)
+        ab2 = spacing.positive(table) * (1.5 if array == "wenner" else 1)
     elif array == "wenner" and mn2 is None and not table.names:
         ab2 = 1.5 * ab2
     if mn2 is None:
         return ab2, ab2 / 3 if array == "wenner" else None
-    _require(table, mn2 < ab2, "MN is not shorter than AB. Check both, and their headers")
+    require(table, mn2 < ab2, "MN is not shorter than AB. Check both, and their headers")
     return ab2, mn2
 
 
@@ -175,7 +220,7 @@ def _resistivities(
     table: Table, columns: dict[str, Column], ab2: Vector, mn2: Vector | None
 ) -> tuple[Vector, list[str]]:
     """The apparent resistivities, and remarks on those that the raw readings contradict."""
-    listed = _positive(table, columns["rho"]) if "rho" in columns else None
+    listed = columns["rho"].positive(table) if "rho" in columns else None
     try:
         computed = _from_raw(table, columns, ab2, mn2)
     except InputError:
@@ -186,16 +231,16 @@ def _resistivities(
         return computed, []
     return listed, [
         f"{table.where(i)}: {listed[i]:g} ohm m is listed, but K V / I is {computed[i]:.5g}."
-        for i in np.flatnonzero(np.abs(computed / listed - 1) > 0.005).tolist()
+        for i in np.flatnonzero(np.abs(computed / listed - 1) > _ROUNDING).tolist()
     ]
 
 
 def _from_raw(table: Table, columns: dict[str, Column], ab2: Vector, mn2: Vector | None) -> Vector:
     volts, amperes = columns.get("voltage"), columns.get("current")
     if volts and amperes and volts.unit and amperes.unit:
-        resistance = _positive(table, volts) / _positive(table, amperes)
+        resistance = volts.positive(table) / amperes.positive(table)
     elif "resistance" in columns:
-        resistance = _positive(table, columns["resistance"])
+        resistance = columns["resistance"].positive(table)
     else:
         raise InputError(f"{table.source} needs units in its header, as in 'V (mV)' and 'I (mA)'.")
     if mn2 is not None:
@@ -204,7 +249,7 @@ def _from_raw(table: Table, columns: dict[str, Column], ab2: Vector, mn2: Vector
         raise InputError(
             f"{table.source} needs a column 'MN/2 (m)' to turn V / I into resistivity."
         )
-    return resistance * _positive(table, columns["k"])
+    return resistance * columns["k"].positive(table)
 
 
 def _errors(table: Table, columns: dict[str, Column], rho: Vector) -> Vector | None:
@@ -217,9 +262,10 @@ def _errors(table: Table, columns: dict[str, Column], rho: Vector) -> Vector | N
             table, rows=tuple(tuple(cell.rstrip("% ") for cell in row) for row in table.rows)
         )
         column = Column(column.position, "percent", 0.01)
-    values = _positive(table, column)
+    values = column.positive(table)
     if column.unit:
-        return values * rho if column.unit in ("percent", "pct", "fraction") else values
+        return values * rho if column.unit in SHARE else values
+    # No reading is known to a thousandth, so smaller errors are not in ohm m.
     as_fraction, as_ohm_m = values.max() < 1, np.median(values / rho) > 1e-3
     if kind == "sigma" and (as_ohm_m or not as_fraction):
         return values
@@ -229,16 +275,3 @@ def _errors(table: Table, columns: dict[str, Column], rho: Vector) -> Vector | N
         f"{table.source}: {table.label(column.position)} does not say what unit it is in. Add "
         "(%), (fraction) or (ohm m) to its header."
     )
-
-
-def _positive(table: Table, column: Column) -> Vector:
-    values = table.numbers(column.position)
-    rule = f"{table.label(column.position)} must be above zero. Correct it, or delete the line"
-    _require(table, values > 0, rule)
-    return values * column.scale
-
-
-def _require(table: Table, holds: NDArray[np.bool_], rule: str) -> None:
-    if not holds.all():
-        row = int(holds.argmin())
-        raise InputError(f"{table.where(row)} ({', '.join(table.rows[row])[:80]}): {rule}.")

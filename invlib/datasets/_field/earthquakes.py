@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.datasets.download import fetch
+from invlib.datasets._field.download import fetch
 from invlib.earth.earthquake import Crust, local_coordinates
 
-__all__ = ["Catalogue", "Event", "calaveras"]
-
-CENTRE = (37.2886, -121.6671)
+CENTRE = (37.2886, -121.6671)  # the latitude and longitude from which the map's km count
+# The crust of hypoDD's example: the top of each layer in km, and its P velocity in km/s.
 TOPS = [0, 0.6, 1.2, 1.8, 2.4, 3, 3.6, 4.2, 4.8, 5.4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26]
 SPEEDS = [
     *(2.5, 3.16, 3.82, 4.48, 4.7428, 4.807, 4.8712, 4.9354, 4.9996, 5.0638, 5.128),
@@ -68,6 +67,11 @@ def calaveras() -> Catalogue:
     The Northern California Seismic Network recorded and picked them. Felix Waldhauser and Fred
     Klein assembled them as an example for hypoDD, whose relocations and layered crust come with
     them. Thirty picks at stations of unknown position are left out.
+
+    Returns
+    -------
+    Catalogue
+        The `events` with their picks, the `crust`, and the map's `origin` in degrees.
     """
     listed = _words("station.dat")
     where = {row[0]: (float(row[1]), float(row[2])) for row in listed}

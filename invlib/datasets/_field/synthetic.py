@@ -1,4 +1,4 @@
-"""Two synthetic running examples, which the book inverts by one method after another."""
+"""Synthetic running examples, which the book inverts by one method after another."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,7 @@ from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.problem import Problem
 from invlib.earth.earthquake import arrival_times, location_problem
 from invlib.earth.sounding import Sounding, apparent_resistivity, layered_problem
-
-__all__ = ["SyntheticEarthquake", "SyntheticSounding", "synthetic_earthquake", "synthetic_sounding"]
+from invlib.earth.waveform import reflection_gather
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +64,11 @@ def synthetic_sounding(rng: Seed = 18) -> SyntheticSounding:
     The layers have 200, 15 and 600 ohm m. There are 21 readings with 3 % noise, from AB/2 = 1 to
     316 m. They fix the clay's thickness over its resistivity far better than either alone.
 
+    Returns
+    -------
+    SyntheticSounding
+        The noisy `data`, the `truth` (three resistivities, two thicknesses) and their `problem`.
+
     Examples
     --------
     >>> example = synthetic_sounding()
@@ -83,6 +87,11 @@ def synthetic_sounding(rng: Seed = 18) -> SyntheticSounding:
 def synthetic_earthquake(rng: Seed = 17) -> SyntheticEarthquake:
     """A synthetic earthquake 9 km under a network of eight stations, with 0.1 s of noise.
 
+    Returns
+    -------
+    SyntheticEarthquake
+        The `stations` (km), `times` and `sigma` (s), `velocity` (km/s), `truth` and `problem`.
+
     Examples
     --------
     >>> synthetic_earthquake().truth
@@ -96,3 +105,57 @@ def synthetic_earthquake(rng: Seed = 17) -> SyntheticEarthquake:
     bounds = ([-50, -50, 0, -10], [50, 50, 40, 10])
     problem = location_problem(times, stations, velocity, sigma=sigma, bounds=bounds)
     return SyntheticEarthquake(stations, times, sigma, velocity, truth, problem)
+
+
+@dataclass(frozen=True, eq=False)
+class SyntheticReflection:
+    """A made-up shot record, and the layer that made it.
+
+    Attributes
+    ----------
+    offsets, times, frequency
+        The receivers' distances in m, the samples' times in s and the wavelet's frequency in Hz.
+    traces
+        The noisy record, as offsets × times.
+    truth
+        The reflector's depth in m and the velocity above it in m/s.
+    problem
+        The fit of every sample. The depth lies between 200 and 400 m, and the velocity between
+        1,400 and 2,600 m/s.
+    """
+
+    offsets: Vector
+    times: Vector
+    frequency: float
+    traces: Matrix
+    truth: Vector
+    problem: Problem
+
+
+def synthetic_reflection(rng: Seed = 26) -> SyntheticReflection:
+    """A synthetic 25 Hz echo from 320 m under a layer of 1,800 m/s, at three receivers.
+
+    The noise has a fifth of the wavelet's height.
+
+    Returns
+    -------
+    SyntheticReflection
+        The `traces` with their `offsets`, `times` and `frequency`, the `truth` and the `problem`.
+
+    Examples
+    --------
+    >>> synthetic_reflection().traces.shape
+    (3, 140)
+    """
+    truth, frequency, sigma = np.array([320.0, 1800.0]), 25.0, 0.2
+    offsets, times = np.array([0.0, 300.0, 600.0]), 0.08 + 0.005 * np.arange(140)
+
+    def forward(m: Matrix) -> Matrix:
+        depth, velocity = np.asarray(m, dtype=float).T
+        gather = reflection_gather(depth, velocity, offsets, times, frequency)
+        return gather.reshape(*depth.shape, -1)
+
+    d = forward(truth) + np.random.default_rng(rng).normal(0, sigma, offsets.size * times.size)
+    bounds, names = ([200, 1400], [400, 2600]), ["depth", "velocity"]
+    problem = Problem(forward, d, sigma=sigma, bounds=bounds, vectorized=True, names=names)
+    return SyntheticReflection(offsets, times, frequency, d.reshape(3, -1), truth, problem)

@@ -1,0 +1,1 @@
+"""Readers of users' files. They download nothing, and know no data set."""

@@ -1,0 +1,70 @@
+"""What a file says of a resistivity survey, in whatever format."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.errors import InputError
+from invlib.datasets._readers import columns as units
+from invlib.datasets._readers.columns import Column, find_columns
+from invlib.datasets._readers.table import Table, require
+
+QUANTITIES = {
+    "a": ("a c1", {}),
+    "b": ("b c2", {}),
+    "m": ("m p1", {}),
+    "n": ("n p2", {}),
+    "rhoa": ("rhoa ra rs rhos", units.RESISTIVITY),
+    "r": ("r rho z imp ui", units.RESISTANCE),
+    "u": ("u v", units.VOLTAGE),
+    "i": ("i", units.CURRENT),
+    "k": ("k", units.LENGTH),
+    "err": ("err error std", units.SHARE | units.RESISTANCE),
+    "valid": ("valid", {}),
+}
+
+
+@dataclass
+class Readings:
+    """What a file says. `abmn` counts from 0, and `lines` is where each reading stands.
+
+    Either `resistance` (ohm) or `apparent` (ohm m) may be None; `error` is a fraction.
+    """
+
+    electrodes: Matrix
+    abmn: Matrix
+    lines: list[int]
+    apparent: Vector | None = None
+    resistance: Vector | None = None
+    factor: Vector | None = None
+    error: Vector | None = None
+    valid: Vector | None = None
+    on_ground: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def numbered(table: Table, electrodes: Matrix, notes: list[str]) -> Readings:
+    """The readings of a table whose a, b, m and n count the `electrodes` from 1."""
+    columns = find_columns(table, QUANTITIES)
+    abmn = np.column_stack(
+        [(columns.get(n) or Column(table.column(n))).values(table) for n in "abmn"]
+    )
+    exists = np.isin(abmn, np.arange(len(electrodes) + 1))
+    rule = f"does not exist. They count from 1 to {len(electrodes)}, and 0 is a remote one"
+    require(table, exists.all(axis=1), f"electrode {abmn.flat[exists.argmin()]:g} {rule}")
+
+    values = {name: column.values(table) for name, column in columns.items()}
+    # Programs write columns of zeros for what was not measured.
+    known = {name: column for name, column in values.items() if column.any()}
+    resistance, error, valid = known.get("r"), known.get("err"), values.get("valid")
+    if resistance is None and "u" in known and "i" in known:
+        flowing = (known["i"] != 0) | (values.get("valid", 1) == 0)
+        require(table, flowing, "the current is zero. Delete the reading, and lower the count")
+        resistance = known["u"] / np.where(known["i"] == 0, np.inf, known["i"])
+    if error is not None and columns["err"].unit in units.RESISTANCE:
+        if resistance is None:
+            raise InputError(f"{table.source}: errors in ohm need resistances. Give them as err/%.")
+        error = error / np.where(resistance == 0, np.inf, np.abs(resistance))
+    rho, factor, lines = known.get("rhoa"), known.get("k"), list(table.lines)
+    return Readings(electrodes, abmn - 1, lines, rho, resistance, factor, error, valid, notes=notes)

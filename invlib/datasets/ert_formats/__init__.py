@@ -1,1 +1,0 @@
-"""The file formats of resistivity surveys. `invlib.datasets.read_ert` tells them apart."""

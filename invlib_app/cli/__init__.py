@@ -104,6 +104,7 @@ def _add_instructor_commands(commands: Any) -> None:
     grade.add_argument(
         "--roster", type=Path, metavar="FILE", help="default: roster.* in the course"
     )
+    grade.add_argument("--encoding", metavar="NAME", help="of a roster that is not UTF-8")
     grade.add_argument("-j", "--jobs", type=_positive(int), metavar="N", help="default: all cores")
     grade.add_argument("--scheduler", metavar="ADDRESS", help="grade on this Dask cluster")
     _add_time_limit(grade)
@@ -199,7 +200,13 @@ def _grade(given: argparse.Namespace) -> int:
 
     name, course = given.name, open_course(Path())
     options = Options(
-        given.roster, given.jobs, given.scheduler, given.time_limit, given.force, not given.spawn
+        given.roster,
+        given.jobs,
+        given.scheduler,
+        given.time_limit,
+        given.force,
+        not given.spawn,
+        encoding=given.encoding,
     )
     graded = grade(course, name, given.submissions, options)
     unchanged = sum(row.handed_in for row in graded.rows) - graded.ran

@@ -151,6 +151,16 @@ def test_a_roster_adds_the_absent_and_flags_strangers(room):
     assert (rows["9"]["status"], rows["x"]["flags"]) == ("not submitted", "Not on the roster.")
 
 
+def test_a_rosters_encoding_is_asked_for_and_remembered_with_it(room):
+    (listed := room.root / "class.csv").write_bytes("id,name\ns1,Иван Петров\n".encode("cp1251"))
+    command = ("grade", "tiny", room.download({"s1.ipynb": tiny("s1")}), "--roster", listed)
+    assert "--encoding" in room.invlib(*command)[1]
+    assert room.invlib(*command, "--encoding", "cp1251")[0] == room.invlib("grade", "tiny")[0] == 0
+    assert room.rows()["s1"]["name"] == "Иван Петров"
+    listed.write_bytes("id,name\ns1,Łukasz\n".encode("cp1250"))
+    assert "--encoding" in room.invlib(*command)[1]
+
+
 def test_memorised_answers_pass_the_students_check_but_not_the_grader(room):
     memorised = (
         "from invlib.course.checks.tasks import _generator as g\n"

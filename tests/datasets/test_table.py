@@ -147,6 +147,7 @@ def test_other_spellings(read, content):
         ("x;y\n1,5;1.234\n2;3", "may mean 1.234 or 1234"),
         ('x,y\n"1,2\n3,4', "line 2: a quotation mark"),
         ("x my y\n1 2\n3 4", "line 2 has 2 cells, but the header has 3"),
+        ("x (m),y (s)\nm,ms\n1,2\n3,4", "line 2: .* a second unit, 'ms'"),
         ("x,y\n", "no data"),
         ("# nothing\n", "only comments"),
         ("\ufeff\n \n", "is empty"),

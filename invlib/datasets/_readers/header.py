@@ -80,7 +80,9 @@ class Layout:
         if at >= self.first or self.width < 2 or any(map(is_number, self.rows[at].cells)):
             return False
         words = [j for j, cell in enumerate(self.rows[at].cells) if not is_gap(cell)]
-        return words != [0] and 2 * len(self.numeric.intersection(words)) > len(words)
+        return any(self.rows[at].cells[1:]) and 2 * len(self.numeric.intersection(words)) > len(
+            words
+        )
 
     def first_data(self) -> int:
         """Where a table without a header begins. A gap or a slip does not make a row a title."""

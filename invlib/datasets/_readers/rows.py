@@ -152,4 +152,4 @@ def _cell_text(cell: Any) -> str:
             return f"{100 * value:.12g}%"
         if float(value).is_integer() and abs(value) < 1e16:
             return str(int(value)).zfill(len(shown) if set(shown) == {"0"} else 0)
-    return " ".join(str(value).split())
+    return re.sub(r"[ \t\r\n]+", " ", str(value)).strip()

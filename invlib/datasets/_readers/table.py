@@ -208,7 +208,8 @@ def read_table(
     body = [row for row in rows[start:] if not row.comment and row.cells != names]
     if names and not text and layout.are_units(start) and rows[start] in body[:1]:
         units = body.pop(0)
-        names = [_with_unit(*pair) for pair in zip_longest(names, units.cells, fillvalue="")]
+        pairs = zip_longest(names, units.cells, fillvalue="")
+        names = [_with_unit(*pair, f"{name}, line {units.line}") for pair in pairs]
         notes.append(f"{name}: line {units.line} is taken as the units of the line above.")
     if not body:
         raise InputError(f"{name} has a header but no data. Check that it was saved whole.")
@@ -251,9 +252,13 @@ def require(table: Table, holds: ArrayLike, rule: str) -> None:
         )
 
 
-def _with_unit(name: str, unit: str) -> str:
-    unit = unit.strip("()[] ")
-    return name if is_gap(unit) or unit == split_unit(name)[1] else f"{name} ({unit})"
+def _with_unit(name: str, unit: str, where: str) -> str:
+    own, unit = split_unit(name)[1], unit.strip("()[] ")
+    if is_gap(unit) or plain(unit) == plain(own):
+        return name
+    if own and not own[-1].isdigit():  # brackets may also hold a symbol, as in Spacing (AB/2)
+        raise InputError(f"{where}: {name!r} has a second unit, {unit!r}. Delete the wrong one.")
+    return f"{name} ({unit})"
 
 
 def _choose_sheet(sheets: dict[str, list[Row]], expected: set[str], name: str) -> list[Row]:

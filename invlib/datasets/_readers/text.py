@@ -47,11 +47,11 @@ def read_bytes(path: FilePath) -> bytes:
         ) from None
 
 
-def read_lines(path: FilePath, encoding: str | None = None) -> list[str]:
+def read_lines(path: FilePath, encoding: str | None = None, errors: str = "strict") -> list[str]:
     """The lines of a text file, without their ends.
 
     It is in UTF-8, unless a byte-order mark or else `encoding` says otherwise. No code page is
-    guessed, since the same bytes are other letters in each.
+    guessed, since the same bytes are other letters in each. `errors` is that of `bytes.decode`.
     """
     content, name = read_bytes(path), Path(path).name
     for start, kind in _NOT_TEXT.items():
@@ -60,7 +60,7 @@ def read_lines(path: FilePath, encoding: str | None = None) -> list[str]:
     marked = json.detect_encoding(content)
     encoding = encoding if encoding and marked == "utf-8" else marked
     try:
-        text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
+        text = content.decode(encoding, errors).replace("\ufeff", "").rstrip("\x00\x1a")
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. {_NAME_IT}") from None
     except UnicodeError:

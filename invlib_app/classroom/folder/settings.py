@@ -61,7 +61,8 @@ def in_utc(moment: datetime, zone: tzinfo | None) -> datetime:
 def read_settings(path: Path) -> Settings:
     """The settings. A misspelt key is an error, since it would otherwise change marks unseen."""
     try:
-        whole = tomllib.loads("\n".join(read_lines(path)))
+        # Only comments have use for letters beyond ASCII, so their encoding does not matter.
+        whole = tomllib.loads("\n".join(read_lines(path, errors="replace")))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid TOML: {error}") from None
     if whole.get("format") != FORMAT:

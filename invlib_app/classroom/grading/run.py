@@ -9,6 +9,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from invlib.core.errors import InputError
+from invlib.datasets._readers.text import read_bytes
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.folder.gradebook import Entry, Gradebook
 from invlib_app.classroom.folder.records import Receipt, Result, submitted_notebooks
@@ -19,7 +20,7 @@ from invlib_app.classroom.intake.collect import collect
 from invlib_app.classroom.intake.roster import Roster, read_roster
 from invlib_app.classroom.reports.publish import publish
 from invlib_app.classroom.reports.rows import Row, make_rows
-from invlib_app.running.files import write
+from invlib_app.running.files import digest, write
 from invlib_app.running.notebook.read import UnreadableError, read_file
 
 __all__ = ["Graded", "Options", "grade"]
@@ -37,6 +38,7 @@ class Options:
     seconds: float | None = None
     force: bool = False
     fork: bool = True
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def grade(course: Course, name: str, submissions: Path | None, options: Options)
     """
     with course.locked():
         paper = load_paper(course, name, seconds=options.seconds, fork=options.fork)
-        roster, ignored = _roster(course, name, options.roster), []
+        roster, ignored = _roster(course, name, options.roster, options.encoding), []
         with closing(Gradebook(course.root, name)) as gradebook:
             if submissions and submissions.resolve() != course.root / "submitted":
                 ignored = collect(course, name, submissions, roster, gradebook, paper.fault)
@@ -70,17 +72,26 @@ def grade(course: Course, name: str, submissions: Path | None, options: Options)
         return Graded(rows, ran, warnings, publish(course, paper, rows, roster, warnings))
 
 
-def _roster(course: Course, name: str, given: Path | None) -> Roster:
+def _roster(course: Course, name: str, given: Path | None, encoding: str | None) -> Roster:
     """The roster that is given, else the one last given for this assignment, else the course's."""
     kept = course.state(name) / "roster"
     if given:
-        roster = read_roster(given)
+        roster = _decoded(course, given, encoding)
         write(kept, given.read_bytes())
         return roster
     found = [kept] if kept.is_file() else sorted(course.root.glob("[Rr]oster.*"))
     if len(found) > 1:
         raise InputError(f"Both {found[0].name} and {found[1].name} could be the roster. Keep one.")
-    return read_roster(found[0]) if found else Roster()
+    return _decoded(course, found[0], encoding) if found else Roster()
+
+
+def _decoded(course: Course, path: Path, encoding: str | None) -> Roster:
+    """An encoding is remembered for the very bytes that it was given for, and for no others."""
+    noted = course.root / ".invlib" / "encodings" / digest(read_bytes(path))
+    roster = read_roster(path, encoding or (noted.read_text("utf-8") if noted.is_file() else None))
+    if encoding:
+        write(noted, encoding)
+    return roster
 
 
 def _grade_changed(

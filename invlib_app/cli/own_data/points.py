@@ -129,9 +129,14 @@ def _coordinates(table: Table, x: int | None, y: int | None, free: list[int]) ->
             raise InputError(f"x and y are both {table.label(x)}. Name two columns.")
         return x, y
     has = ", ".join(table.label(j) for j in free[:12]) or "none"
+    advice = "Choose with --x and --y."
+    if len(free) <= 2:
+        words = next((cell for cell in table.rows[0] if cell and not is_number(cell)), "")
+        advice = "Dates and times must be numbers too, and units belong in the header."
+        advice += f" Line {table.lines[0]} holds {words[:40]!r}." * bool(words)
     raise InputError(
         f"{table.source} needs one column of numbers for x and one for y, but has these: {has}. "
-        + ("Choose with --x and --y." if len(free) > 2 else "Dates and times must be numbers too.")
+        + advice
     )
 
 

@@ -46,5 +46,6 @@ sphinx:
     toc_object_entries_show_parents: hide
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false  # an array's type fills a line and says nothing
     napoleon_use_ivar: true
     napoleon_use_rtype: false

@@ -69,7 +69,7 @@ class Evidence:
 
 
 def laplace_formula(log_L: float, log_p: float, log_det_C_post: float, M: int) -> float:
-    """The log evidence of a Gaussian peak, from the likelihood L and the prior p at its top.
+    """The log evidence of a Gaussian peak, from the likelihood L and prior p there.
 
     ln Z = ln L + ln p + M ln(2 pi) / 2 + ln det C_post / 2
     """

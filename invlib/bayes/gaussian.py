@@ -43,7 +43,7 @@ def model_space_form(G: Matrix, L: Matrix, e0: Vector) -> tuple[Matrix, Matrix, 
 
 
 def data_space_form(G: Matrix, L: Matrix, e0: Vector) -> tuple[Matrix, Matrix, float]:
-    """The posterior and its evidence, for whitened data (C_d = I) and the prior C_m = L L'.
+    """The posterior and its evidence, for whitened data (C_d = I) and C_m = L L'.
 
         C_e = G C_m G' + I,   m_hat = m_ref + C_m G' C_e⁻¹ e0
         ln Z = -e0' C_e⁻¹ e0 / 2 - ln det C_e / 2 - N ln(2 pi) / 2

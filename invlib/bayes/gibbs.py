@@ -25,11 +25,11 @@ def gibbs_sweep(
     values: Callable[[Matrix, int], Matrix],
     rng: np.random.Generator,
 ) -> tuple[Matrix, list[tuple[Matrix, Matrix]]]:
-    """Draw each parameter in turn from its conditional, with the others held. Each row is a chain.
+    """Draw each parameter in turn from its conditional, with the others held.
 
         P_i = p(m with m_j = v_i) / sum over k of p(m with m_j = v_k),   v = values(m, j)
 
-    Returns the new models, and for each parameter its values v with their log p.
+    Each row is a chain. Returns the new m, and each parameter's v with their log p.
     """
     conditionals = []
     for j in range(m.shape[1]):

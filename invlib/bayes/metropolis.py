@@ -32,6 +32,8 @@ BEST_RATE = 0.23, 0.2  # and the first plus the second over M is about the share
 GOOD_LEAPS = 0.3  # a shape whose leaps are accepted this often needs many draws to be bettered
 FUTILE_LEAPS, RARE_PERIOD = 0.01, 20  # leaps accepted less often are tried only every so many steps
 FIRST_SHARE = 0.1  # the first guess keeps on offer each mode that the chains happened to leave
+FADING = 10  # steps after which the corrections of the scale begin to fade, so that it settles
+MANY_DRAWS = 10  # independent ones, for each entry of the covariance
 
 
 def accepted(log_ratio: Vector, rng: np.random.Generator) -> NDArray[np.bool_]:
@@ -159,8 +161,7 @@ def _run(
 ) -> tuple[NDArray[np.float64], int, int]:
     """The chains' track, and how many walks and leaps were accepted.
 
-    With `tune`, the scale of the steps is steered until a suitable share is accepted, by
-    corrections that fade so that it settles.
+    With `tune`, the scale of the steps is steered until a suitable share is accepted.
     """
     (count, M), mixture, rng = walkers.x.shape, proposal.mixture, walkers.rng
     log_p, x, log_p_x = walkers.space.log_posterior, walkers.x, walkers.log_density
@@ -185,7 +186,7 @@ def _run(
             walked += moved.sum()
             if tune:
                 wanted = BEST_RATE[0] + BEST_RATE[1] / M
-                proposal.scale *= np.exp((moved.mean() - wanted) / np.sqrt(1 + k / 10))
+                proposal.scale *= np.exp((moved.mean() - wanted) / np.sqrt(1 + k / FADING))
         track[k] = x
         bar.update()
     walkers.x, walkers.log_density = x, log_p_x
@@ -210,7 +211,8 @@ def _warm_up(walkers: Walkers, steps: int, leaping: bool, bar: Any) -> _Proposal
         draws = np.vstack([earlier, track.reshape(-1, space.size)])
         earlier, worth = draws[len(earlier) :], worth / 2 + leapt + walked / space.size
         # With many parameters, a good first guess beats a shape fitted to few draws.
-        if stage < len(STAGES) - 1 and (leap_rate < GOOD_LEAPS or worth > 10 * space.size**2):
+        many = worth > MANY_DRAWS * space.size**2
+        if stage < len(STAGES) - 1 and (leap_rate < GOOD_LEAPS or many):
             fitted = proposal.mixture.refitted(draws, worth, rng)
             proposal.mixture = fitted.widened().blended(first, FIRST_SHARE) if leaping else fitted
     if leaping and steps and leap_rate < FUTILE_LEAPS:

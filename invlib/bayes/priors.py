@@ -15,6 +15,7 @@ CORRELATIONS = {
     "matern": lambda r: (1 + np.sqrt(3) * r) * np.exp(-np.sqrt(3) * r),
     "gaussian": lambda r: np.exp(-(r**2) / 2) * (1 - 1e-10) + 1e-10 * np.eye(len(r)),
 }
+MOST_TRIES = 1000  # draws for each that lands inside the bounds; more points to a mistake in units
 
 
 def spatial_covariance(
@@ -110,12 +111,12 @@ def prior_draws(space: Workspace, count: int, rng: np.random.Generator) -> Matri
     else:
         draws, tried = np.empty((0, space.size)), 0
         while len(draws) < count:
-            if tried > 1e5 + 1000 * len(draws):
+            if tried > MOST_TRIES * (100 + len(draws)):
                 raise InputError(
                     "Less than a thousandth of the prior lies inside the bounds. Check that its "
                     "mean and the bounds are in the same units, or widen the bounds."
                 )
-            steps = rng.standard_normal((max(count, 1000), space.size)) @ prior.root.T
+            steps = rng.standard_normal((max(count, MOST_TRIES), space.size)) @ prior.root.T
             inside = ((lower < steps / prior.std) & (steps / prior.std < upper)).all(axis=1)
             draws, tried = np.vstack([draws, prior.mean + steps[inside]]), tried + len(steps)
     return draws[:count] if prior.log else space.to_working(draws[:count])

@@ -50,11 +50,11 @@ def zoeppritz_solution(rocks: Sequence[Values], theta1: Values) -> Waves:
 
         w_incident + R w_P1 + R_S w_S1 = T w_P2 + T_S w_S2
 
-    These four equations are solved in closed form, multiplied through by both S velocities so
-    that either rock may be a fluid. D is their determinant.
+    These four equations are solved in closed form, multiplied through by both S
+    velocities so that either rock may be a fluid. D is their determinant.
     """
     alpha1, beta1, rho1, alpha2, beta2, rho2 = rocks
-    p, q1, q2, cos_phi1, cos_phi2 = _snell(rocks, theta1)  # q is a P wave's vertical slowness
+    p, q1, q2, cos_phi1, cos_phi2 = _snell(rocks, theta1)  # q: vertical slownesses
     d = 2 * (rho2 * beta2**2 - rho1 * beta1**2)
     a, b, c = rho2 - rho1 - d * p**2, rho2 - d * p**2, rho1 + d * p**2
     F = np.where(beta1 + beta2 == 0, 1, b * cos_phi1 * beta2 + c * cos_phi2 * beta1)

@@ -23,7 +23,7 @@ __all__ = ["delay", "depth", "invert", "kernel", "line_kernel", "parameter_names
 
 
 def time_term_rows(i: NDArray[np.intp], j: NDArray[np.intp], X: Vector) -> Matrix:
-    """G for picks whose source has the delay of column i, and whose receiver that of column j.
+    """G for picks whose source's delay is in column i, and whose receiver's is in j.
 
     t = delta_i + gamma_j + s X,   with the slowness s in the last column
     """

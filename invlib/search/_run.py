@@ -32,6 +32,12 @@ POOR_FIT = (
     "The fit is far worse than the errors allow. The search may have missed the global minimum: "
     "try another seed, a larger budget, wider bounds, or log=True for what spans decades."
 )
+LEAST_EACH = 20  # evaluations for each parameter: the result's errors alone take up to six
+LOW_EACH = (
+    60  # models for each parameter that are tried in the lower decades, if that many are left
+)
+TOLERANCE, ITERATIONS = 1e-7, 100  # of a final descent, so that one cannot spend all that is left
+SAME = 0.999  # a descent that was cut off must have come below this share of the best to matter
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +46,10 @@ class SearchHistory:
 
     Attributes
     ----------
-    models, objective
-        Every model that was tried, in order, and its objective (infinite where forward failed).
+    models
+        Every model that was tried, in order.
+    objective
+        That of each model (infinite where forward failed).
     states
         Where the walkers or the population stood after each step: steps × walkers × M. None for
         a search without memory.
@@ -89,7 +97,8 @@ class Search:
         self.space.require_box(method)
         self.size = M = self.space.size
         self.method, self.polish, self.rng = method, polish, np.random.default_rng(rng)
-        total = BUDGET_EACH * max(M, 5) if budget is None else as_count("budget", budget, 20 * M)
+        usual = BUDGET_EACH * max(M, 5)
+        total = usual if budget is None else as_count("budget", budget, LEAST_EACH * M)
         #: The evaluations that may be made before the result's errors are found.
         self.limit = total - (6 * M + 1 if problem.jacobian is None else 1)
         #: Those of them that the method itself may make.
@@ -148,7 +157,7 @@ class Search:
         """
         lower, upper = self.space.lower, self.space.upper
         wide = ~self.space.log & (lower >= 0) & (upper >= WIDE * lower)
-        count = min((self.limit - self.space.evaluations) // 4, 60 * self.size)
+        count = min((self.limit - self.space.evaluations) // 4, LOW_EACH * self.size)
         if not wide.any() or count < FINALISTS:
             return np.empty((0, self.size))
         points = self.scatter(count)
@@ -184,11 +193,11 @@ class Search:
             warnings.simplefilter("ignore", InversionWarning)
             for start in map(self.space.to_physical, starts()):
                 try:
-                    fit = marquardt(problem, start, tolerance=1e-7, max_iterations=100)
+                    fit = marquardt(problem, start, tolerance=TOLERANCE, max_iterations=ITERATIONS)
                 except _Spent:
                     seen = np.concatenate(self._objective)
                     rounding = EPSILON * np.median(seen[np.isfinite(seen)])
-                    return best if seen.min() >= 0.999 * least - rounding else None
+                    return best if seen.min() >= SAME * least - rounding else None
                 if fit.history.objective[-1] < (1 - 1e-6) * least:
                     best, least = fit, fit.history.objective[-1]
         return best

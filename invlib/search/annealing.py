@@ -40,7 +40,7 @@ def annealing_move(
     T: float,
     rng: np.random.Generator,
 ) -> tuple[Matrix, Vector, NDArray[np.bool_]]:
-    """Try one step of each walker at the temperature T. Each row of m is a walker in the unit cube.
+    """Try one step of each walker at the temperature T. Each row of m is a walker.
 
         alpha = min(1, exp(-(Phi_new - Phi) / (2 T)))
 

@@ -35,7 +35,7 @@ def next_generation(
     P_m: float,
     elite: int,
 ) -> tuple[Genes, Vector]:
-    """Breed Q children from Q models with the objectives Phi. Returns their genes and their Phi.
+    """The genes and the objectives Phi of Q children, bred from those of Q models.
 
     children = mutation(crossover(selection(genes))), with the `elite` best models kept
     """

@@ -17,7 +17,7 @@ LAST_REACH = 0.4  # in nodes: a neighbour then feels 4 % of the winner's pull
 
 
 def kohonen_step(w: Matrix, x: Vector, places: Matrix, eta: float, s: float, power: int) -> Matrix:
-    """The prototypes w, one in each row, after the nearest and its neighbours are pulled towards x.
+    """The prototypes w, in rows, after the winner and its neighbours move towards x.
 
         w_j ← w_j + eta exp(-r_j² / (2 s²)) (x - w_j)
 

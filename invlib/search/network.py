@@ -39,9 +39,10 @@ def feed_forward(layers: Layers, inputs: Matrix, activation: str = "tanh") -> li
 
 
 def feed_back(layers: Layers, a: list[Matrix], delta: Matrix, activation: str = "tanh") -> Layers:
-    """The gradient of E, from each layer's input a and the last layer's delta = outputs - targets.
+    """The gradient of E, from each layer's input a and delta = outputs - targets.
 
-        dE/dW_l = a_(l-1)' delta_l,   dE/db_l = delta_l,   delta_(l-1) = f'(z_(l-1)) delta_l W_l'
+        dE/dW_l = a_(l-1)' delta_l,   dE/db_l = delta_l
+        delta_(l-1) = f'(z_(l-1)) delta_l W_l'
 
     Each row is an example, and the gradient is the sum over them.
     """
@@ -95,9 +96,11 @@ class Network:
         The pairs ``(W, b)``, which act on inputs and give outputs in the units of the examples.
     activation
         The name of the function that follows each hidden layer.
-    training_error, validation_error
+    training_error
         After each epoch, the mean squared error as a share of the targets' variance, on the
-        examples that were learned from and on those held back (empty if none were).
+        examples that were learned from.
+    validation_error
+        The same on those held back (empty if none were).
     input_range
         The least and the greatest value of each input in the examples.
     """

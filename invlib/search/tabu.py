@@ -27,8 +27,8 @@ def tabu_move(
 
         tabu: |m - m_listed| < radius in every parameter, and Phi(m) >= Phi(m_listed)
 
-    Models are walkers × models × M. A list begins with the walker's present model. Returns the
-    lists and their Phi, with the new model put first and the oldest forgotten.
+    Models are walkers × models × M. A list begins with the walker's present model.
+    Returns the lists and their Phi, with the new model first and the oldest forgotten.
     """
     near = np.abs(neighbours[:, :, None] - listed[:, None]).max(axis=-1) < radius
     tabu = np.any(near & (Phi[:, :, None] >= Phi_listed[:, None]), axis=-1)

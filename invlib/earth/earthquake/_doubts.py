@@ -6,7 +6,7 @@ from scipy import special
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import describe_direction
 from invlib.core.solution import Solution
-from invlib.earth.earthquake._search import Misfit
+from invlib.earth.earthquake._search import UNDERGROUND, Misfit
 
 LIMIT = 3.84  # the rise in chi-squared that bounds one parameter with 95 % confidence
 TWO_PARAMETERS, FAR_OUTSIDE = 1.56, 3.6  # its factors for two parameters, at 95 % and at 99.9 %
@@ -53,7 +53,7 @@ def doubts(
         alarms.append("The stations stand on a line, so either side of it fits equally well.")
     elif loose is None:
         rivals = trials[chi2 <= solution.chi2 + TWO_PARAMETERS * limit * variance]
-        G = misfit.evaluate(np.maximum(m[None, :3], misfit.lower + 1e-6 * width))[2][0]
+        G = misfit.evaluate(np.maximum(m[None, :3], misfit.lower + UNDERGROUND * width))[2][0]
         offsets = G[:, :2] @ (rivals - m)[:, :2].T
         offsets -= G[:, 2:] @ np.linalg.lstsq(G[:, 2:], offsets)[0]  # as the depth would adjust
         distance = np.sum(offsets**2, axis=0) / variance

@@ -22,6 +22,7 @@ FIRST_DAMPING, LEAST_DAMPING = 1e-3, 1e-12  # of the trace; the least keeps the 
 EASE, STIFFEN = 0.1, 30  # its factors after a good step and a bad one
 WORTHWHILE = 1e-6  # the share of chi-squared that a step must promise
 NEARBY = 1e-3  # of the step that would double the misfit: where the gradients must balance
+UNDERGROUND = 1e-6  # at the surface itself the depth has no slope; this far below, it has one
 
 
 class Misfit:

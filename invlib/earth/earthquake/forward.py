@@ -19,14 +19,15 @@ RADIUS, ECCENTRICITY2 = 6378.137, 6.69437999014e-3  # of WGS 84: in km, and squa
 def geiger_rows(m: Array, stations: Matrix, v: Vector | float) -> tuple[Array, Array]:
     """The arrival times t and their Jacobian G in a uniform crust, for m = [x, y, z, t_0].
 
-        t_i = t_0 + r_i / v,   G_i = [(x - x_i) / (v r_i), (y - y_i) / (v r_i), z / (v r_i), 1]
+        t_i = t_0 + r_i / v
+        G_i = [(x - x_i) / (v r_i), (y - y_i) / (v r_i), z / (v r_i), 1]
 
-    A station is a row of (x, y, depth), and z counts from its depth. m may be a stack of rows.
+    A station is a row of (x, y, depth), and z counts from its depth. m may be a stack.
     """
     offset = m[..., None, :3] - stations
     r = np.sqrt(np.einsum("...j,...j", offset, offset))
     G = np.ones((*r.shape, 4))
-    G[..., :3] = offset / (v * np.where(r > 0, r, np.inf))[..., None]  # 0 at a station itself
+    G[..., :3] = offset / (v * np.where(r > 0, r, np.inf))[..., None]  # 0 at a station
     return m[..., 3:] + r / v, G
 
 

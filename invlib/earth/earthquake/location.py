@@ -17,11 +17,16 @@ from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.core.workspace import Workspace
 from invlib.earth.earthquake._doubts import azimuthal_gap, doubts, refit_at_depths
-from invlib.earth.earthquake._search import Misfit
+from invlib.earth.earthquake._search import ASIDE, UNDERGROUND, Misfit
 from invlib.earth.earthquake.crust import Crust
 from invlib.earth.earthquake.forward import Network, Phases
 from invlib.earth.earthquake.problems import location_problem
 from invlib.nonlinear.marquardt import marquardt
+
+TIE = 1e-4  # of chi-squared: among fits this close the first start wins, and not rounding error
+UNLIKELY = 1e-3  # a chi-squared that chance exceeds less often than this earns a note
+TOLERANCE = 1e-5  # of the last descent, far finer than any pick
+SMOOTH_STEPS, LAYERED_STEPS = 200, 6  # in layers a descent that needs more has met a corner
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -121,7 +126,7 @@ def locate(
     problem = location_problem(d - clock, stations, velocity, phases, sigma=sigma, cov=cov)
     misfit = Misfit(network, problem.d, problem.noise)
     trials, chi2 = misfit.explore(misfit.starts() if start is None else _as_start(start, misfit))
-    tie = 1e-4 * chi2.min() + 1e-16 * np.sum(problem.noise.whiten(problem.d + 1) ** 2)
+    tie = TIE * chi2.min() + 1e-16 * np.sum(problem.noise.whiten(problem.d + 1) ** 2)
     solution = _refine(problem, misfit, trials[np.argmax(chi2 <= chi2.min() + tie)])
 
     unresolved, remarks, alarms = doubts(solution, misfit, trials, chi2)
@@ -130,7 +135,7 @@ def locate(
     if alarms:
         warnings.warn(" ".join(alarms), InversionWarning, stacklevel=2)
     notes, gap = remarks or list(solution.notes), azimuthal_gap(network.stations, solution.model)
-    if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < 1e-3:
+    if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < UNLIKELY:
         worst = np.abs(solution.residual / solution.sigma).argmax()
         notes.append(
             "Chi-squared is too large for the stated errors, so the std are too small. Check "
@@ -156,16 +161,16 @@ def _as_start(start: ArrayLike, misfit: Misfit) -> Matrix:
     if given.size not in (3, 4):
         raise InputError(f"start has {given.size} entries, but needs x, y and depth.")
     point = np.clip(given[:3], misfit.lower, misfit.upper)
-    return point + misfit.width * np.array([[1.1e-3, 7e-4, 1e-3], [-0.011, -0.007, 0.03]])
+    return point + misfit.width * np.array([[*ASIDE / 10, 1e-3], [*-ASIDE, 0.03]])
 
 
 def _refine(problem: Problem, misfit: Misfit, start: Vector) -> Solution:
     assert problem.bounds is not None
     with warnings.catch_warnings(action="ignore", category=InversionWarning):
         smooth = misfit.network.crust.vp.size == 1
-        steps = 200 if smooth else 6
+        steps = SMOOTH_STEPS if smooth else LAYERED_STEPS
         fit = marquardt(
-            problem, np.clip(start, *problem.bounds), tolerance=1e-5, max_iterations=steps
+            problem, np.clip(start, *problem.bounds), tolerance=TOLERANCE, max_iterations=steps
         )
     m, converged, reason = fit.model, fit.converged, fit.stop_reason
     if not converged:
@@ -176,7 +181,8 @@ def _refine(problem: Problem, misfit: Misfit, start: Vector) -> Solution:
     space = Workspace(problem)
     space.evaluations = fit.evaluations or 0
     # At the surface itself the depth has no slope, and would seem to cost the epicentre nothing.
-    below = np.maximum(m, [-np.inf, -np.inf, misfit.lower[2] + 1e-6 * misfit.width, -np.inf])
+    shallowest = misfit.lower[2] + UNDERGROUND * misfit.width
+    below = np.maximum(m, [-np.inf, -np.inf, shallowest, -np.inf])
     return linearised_solution(
         space,
         m,

@@ -13,6 +13,7 @@ from invlib.core.inputs import as_array, as_filled, as_number, as_positive, requ
 GRAVITATIONAL_CONSTANT = 6.6743e-11
 
 Grid = NDArray[np.float64]
+MILLIGALS = 1e5  # in 1 m/s²
 
 
 def slab(thickness: ArrayLike, contrast: float) -> Any:
@@ -28,7 +29,7 @@ def slab(thickness: ArrayLike, contrast: float) -> Any:
     >>> print(slab(1000, 2670).round(2))
     111.97
     """
-    per_metre = 2 * np.pi * GRAVITATIONAL_CONSTANT * as_number("contrast", contrast) * 1e5
+    per_metre = 2 * np.pi * GRAVITATIONAL_CONSTANT * as_number("contrast", contrast) * MILLIGALS
     return per_metre * as_array("thickness", thickness)
 
 

@@ -24,10 +24,11 @@ SHORTER, SHORTEST = 0.7, 0.05  # the factor on the steps after that, and where t
 def oldenburg_step(h: Grid, first: Grid, k: Grid, B: Grid) -> Grid:
     """The next relief after h, under the high-cut filter B.
 
-        F[h_next] = B (exp(k z_0) F[Δg] / (2 pi gamma Δrho) - sum, n ≥ 2, of k^(n - 1) / n! F[h^n])
+        F[h_next] = B (exp(k z_0) F[Δg] / (2 pi gamma Δrho)
+                       - sum over n ≥ 2 of k^(n - 1) / n! F[h^n])
 
-    `first` is the relief from the first term alone. F is the cosine transform, which is the
-    Fourier transform of the grid together with its mirror images.
+    `first` is the relief from the first term alone. F is the cosine transform, which
+    is the Fourier transform of the grid together with its mirror images.
     """
     higher_terms = parker_series(h, k, B, _to_waves) - B * _to_waves(h)
     return first - _from_waves(higher_terms)

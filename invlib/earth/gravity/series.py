@@ -29,7 +29,7 @@ TOO_NEAR = (
 def parker_series(
     h: Grid, k: Grid, gain: Grid, F: Callable[[Grid], NDArray[Any]], terms: int | None = None
 ) -> NDArray[Any]:
-    """The sum for the relief h under the transform F, to `terms` terms or until they vanish.
+    """The sum for the relief h and the transform F, to `terms` terms or convergence.
 
         gain × sum over n of k^(n - 1) / n! F[h^n]
 

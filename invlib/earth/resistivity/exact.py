@@ -8,6 +8,9 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_number, as_positive, as_vector, require
 from invlib.earth.resistivity.survey import Survey, voltage_matrix
 
+E_FOLDS = 30  # images are summed until their strength has fallen to exp(-30), which is 1e-13
+LEAST_TRANSMITTED = 1.99e-6  # that of a contrast of a million, which takes 15 million images
+
 
 def two_layers(survey: Survey, resistivity: ArrayLike, thickness: float) -> Vector:
     """The apparent resistivities (ohm m) over a layer on a half-space, by the series of images.
@@ -27,9 +30,9 @@ def two_layers(survey: Survey, resistivity: ArrayLike, thickness: float) -> Vect
         A value for each reading of the survey.
     """
     top, reflection, r = _setting(survey, resistivity)
-    if (1 - abs(reflection)) < 1.99e-6:
+    if (1 - abs(reflection)) < LEAST_TRANSMITTED:
         raise InputError("The image series needs a contrast of at most a million to one.")
-    count = np.ceil(-30 / np.log(max(abs(reflection), 1e-30)))
+    count = np.ceil(-E_FOLDS / np.log(max(abs(reflection), 1e-30)))
     n = np.arange(1, count + 1)
     strength, depth = reflection**n, 2 * n * as_positive("thickness", thickness)
     distances, which = np.unique(r, return_inverse=True)

@@ -27,17 +27,19 @@ LOWEST_K = 0.07  # below it a voltage's spectrum is flat: taking it so errs by a
 E_FOLDS = 2
 # The trapezoid rule in ln k errs as exp(-pi² / step), which is 4e-5 at order 1 and 1e-6 at order 3.
 COARSEST_STEP, STEP_PER_ORDER = 1.1, 0.13
+HIGHEST_ORDER = 6  # an element then has 49 nodes in a section, and 343 in 3-D
 
 
 def point_source_potentials(
     mesh: Mesh, plan: Front, K: Stack, M: Matrix, rho: Vector, k: Vector, w: Vector
 ) -> tuple[Stack, Matrix]:
-    """The fields u of a unit current at each electrode, and the potentials V at the electrodes.
+    """The fields u of a unit current at each electrode, and the electrodes' potentials V.
 
         -∇·(∇u / rho) + k² u / rho = delta,   V = sum over the wavenumbers k of w u
 
-    Within an element, the first term is the matrix K / rho and the second k² M / rho. u is
-    nodes × wavenumbers × electrodes, times the root of w so that a product of two has the weight.
+    Within an element, the first term is the matrix K / rho and the second k² M / rho.
+    u is nodes × wavenumbers × electrodes, times the root of w, so that a product of two
+    has the weight.
     """
     conductivity = 1 / rho[mesh.cell, None]
     u = solve(mesh, plan, conductivity[..., None] * K, conductivity * M, k, np.sqrt(w))
@@ -50,7 +52,7 @@ def reciprocity_integrals(u: Stack, K: Stack, M: Matrix, k: Vector) -> Matrix:
 
         rho² J·J' = ∇V·∇V',   which at the wavenumber k is ∇u·∇u' + k² u u'
 
-    u is the cell's elements × their nodes × wavenumbers × electrodes, and K and M are theirs.
+    u is the cell's elements × nodes × wavenumbers × electrodes. K and M are theirs.
     """
     elements, nodes, _, electrodes = u.shape
     flat = u.reshape(elements, nodes, -1)
@@ -106,8 +108,8 @@ class Forward:
     ) -> None:
         self.survey, self.grid = survey, as_grid(grid, survey)
         order = 5 - len(self.grid.shape) if order is None else as_count("order", order)
-        if order > 6:
-            raise InputError(f"order is {order}, but must be from 1 to 6.")
+        if order > HIGHEST_ORDER:
+            raise InputError(f"order is {order}, but must be from 1 to {HIGHEST_ORDER}.")
         used = np.unique(survey.abmn[survey.abmn >= 0])
         abmn = np.where(survey.abmn < 0, -1, np.searchsorted(used, survey.abmn))
         self._voltages = voltage_matrix(abmn, used.size)

@@ -18,6 +18,7 @@ MOST_LAYERS = 7  # that are tried when the number is left open
 ROUNDING = 0.003  # the relative misfit that readings written to three digits may leave
 ROUGH_STEPS, FINE_STEPS = 8, 60  # every start gets a few steps, and the best two a full descent
 SPLIT = 1.5  # the halves of a layer start this factor either side of it, or they would move as one
+TOLERANCE = 1e-2  # these fits are only ranked, and the winner is refined
 
 
 def grow_layers(
@@ -50,7 +51,7 @@ def _quietly(problem: Problem, start: Vector, steps: int) -> Solution:
     assert problem.bounds is not None
     with warnings.catch_warnings(action="ignore", category=InversionWarning):
         inside = np.clip(start, *problem.bounds)
-        return marquardt(problem, inside, tolerance=1e-2, max_iterations=steps)
+        return marquardt(problem, inside, tolerance=TOLERANCE, max_iterations=steps)
 
 
 def _from_curve(data: Sounding, L: int) -> Vector:

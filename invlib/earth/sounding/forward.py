@@ -17,17 +17,17 @@ BATCH = 128  # models at a time, so that a large stack stays in the processor's 
 
 
 def koefoed(rho: Array, tanh: Array) -> Array:
-    """The transform T at the top of every layer, given each layer's rho and tanh(lambda h).
+    """The transform T at the top of every layer, from its rho and tanh(lambda h).
 
         T_L = rho_L,   T_i = (T_(i+1) + rho_i tanh_i) / (1 + T_(i+1) tanh_i / rho_i)
 
-    The first axis runs down through the layers, and the others over models and wavenumbers.
+    The first axis runs down the layers, and the others over models and wavenumbers.
     """
     T = np.empty((len(rho), *tanh.shape[1:]))
     T[-1] = T_below = rho[-1]
     series, shunt, one = rho[:-1] * tanh, tanh / rho[:-1], np.ones(tanh.shape[1:])
-    for T_i, rho_tanh, tanh_over_rho in zip(T[-2::-1], series[::-1], shunt[::-1], strict=True):
-        T_below = np.divide(T_below + rho_tanh, one + T_below * tanh_over_rho, T_i)  # fills T_i
+    for T_i, a, b in zip(T[-2::-1], series[::-1], shunt[::-1], strict=True):
+        T_below = np.divide(T_below + a, one + T_below * b, T_i)  # also fills T_i
     return T
 
 
@@ -40,8 +40,8 @@ def koefoed_derivatives(rho: Vector, tanh: Matrix, T: Matrix) -> tuple[Matrix, M
     dT_1/dh_i is then lambda rho_i (1 - q²) dT_1/dT_(i+1).
     """
     q = T[1:] * (1 / rho[:-1, None])
-    by_T = np.ones_like(T)
-    np.multiply.accumulate((1 - tanh**2) / (1 + q * tanh) ** 2, out=by_T[1:])  # the chain rule
+    by_T = np.ones_like(T)  # by the chain rule, a product over the layers above
+    np.multiply.accumulate((1 - tanh**2) / (1 + q * tanh) ** 2, out=by_T[1:])
     by_log_rho = by_T * T
     by_log_rho[:-1] -= by_log_rho[1:]
     return by_T, by_log_rho, q

@@ -23,6 +23,10 @@ from invlib.nonlinear.occam import occam
 FINEST = 0.01  # the least relative error that is estimated from residuals for a smooth model
 LOOSE = 0.1  # a relative error of both h and rho beyond which a layer may be called equivalent
 TIGHT, BETTER = 0.5, 3  # if that of h rho or h / rho is under the first, and so many times less
+UNLIKELY = 1e-3  # a chi-squared that chance exceeds less often than this earns a note
+TOLERANCE, ITERATIONS = 1e-4, 500  # the floor of an equivalence valley is long and all but level
+LAYERS = 30  # of a smooth model: each is far thinner than the readings can resolve
+JUMP_STDS, JUMP = 4, 0.3  # a step between segments beyond either of these is more than noise
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -116,11 +120,11 @@ def invert_layers(
         start = grow_layers(data, count, error, shift).model
     L = count or (np.size(start) + 1) // 2
     problem = layered_problem(data, L, error=error, shift=shift)
-    solution = marquardt(problem, start, tolerance=1e-4, max_iterations=500)
+    solution = marquardt(problem, start, tolerance=TOLERANCE, max_iterations=ITERATIONS)
     notes = list(_equivalences(solution, L))
     if layers is None:
         notes.insert(0, f"Layers chosen by the Bayesian information criterion: {L}.")
-    if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < 1e-3:
+    if problem.noise.given and special.chdtrc(max(solution.dof, 1), solution.chi2) < UNLIKELY:
         notes.append("Chi-squared is too large for the stated errors, so the std are too small.")
     method = f"Sounding, {counted(L, 'layer', 'layers')}"
     return _as_fit(solution, data, solution.model[L:], shift, method, notes)
@@ -162,7 +166,8 @@ def invert_smooth(
         error = min(max(float(blocky.sigma[0]), FINEST), 0.9)
         notes.append(f"No errors were given: {100 * error:.2g} % is estimated from a layered fit.")
     if thickness is None:
-        thickness = np.diff(np.geomspace(data.ab2.min() / 4, data.ab2.max() / 2, 29), prepend=0)
+        bottoms = np.geomspace(data.ab2.min() / 4, data.ab2.max() / 2, LAYERS - 1)
+        thickness = np.diff(bottoms, prepend=0)
     h = as_vector("thickness", thickness)
     problem = smooth_problem(data, h, error=error, shift=shift)
     uniform = np.full(h.size + 1, np.exp(problem.d.mean()))
@@ -201,7 +206,7 @@ def _as_fit(
         order = np.lexsort((segment, data.ab2))
         overlap = (np.diff(data.ab2[order]) == 0) & (np.diff(segment[order]) > 0)
         jumps = np.abs(np.diff(solution.residual[order]))[overlap]
-        if np.any(jumps > np.minimum(4 * solution.sigma[order][1:][overlap], 0.3)):
+        if np.any(jumps > np.minimum(JUMP_STDS * solution.sigma[order][1:][overlap], JUMP)):
             remarks.append(
                 f"The curve jumps by a factor of {np.exp(jumps.max()):.2f} where MN changes, which "
                 "flat layers cannot explain. Allow for it with shift."

@@ -12,17 +12,17 @@ WRITTEN = (
 )
 
 #: For each kind of student: the changes to a right answer, and the automatic marks that remain.
-HONEST: dict[str, tuple[dict[str, str], int]] = {
+HONEST: dict[str, tuple[dict[str, str], float]] = {
     "right": ({}, 10),
     "right-by-lstsq": (
         {"np.linalg.solve(G.T @ G, G.T @ d)": "list(np.linalg.lstsq(G, d)[0])"},
         10,
     ),
-    "divides-by-n": ({"(len(d) - 3)": "len(d)"}, 5),
-    "divides-by-n-too": ({"(len(d) - 3)": "d.size"}, 5),
-    "gives-variances": ({"np.sqrt(variance * np.diag": "(variance * np.diag"}, 5),
-    "forgets-the-half": ({"2 * fit_": "fit_", "2 * parabola_": "parabola_"}, 8),
-    "reverses-the-columns": ({"[np.ones(len(z)), z, z**2]": "[z**2, z, np.ones(len(z))]"}, 0),
+    "divides-by-n": ({"(len(d) - 3)": "len(d)"}, 8.5),
+    "divides-by-n-too": ({"(len(d) - 3)": "d.size"}, 8.5),
+    "gives-variances": ({"np.sqrt(variance * np.diag": "(variance * np.diag"}, 8.5),
+    "forgets-the-half": ({"2 * fit_": "fit_", "2 * parabola_": "parabola_"}, 9),
+    "reverses-the-columns": ({"[np.ones(len(z)), z, z**2]": "[z**2, z, np.ones(len(z))]"}, 8),
     "has-a-syntax-error": ({"gravity = (\n": "gravity = ((\n"}, 8),
 }
 
@@ -59,7 +59,7 @@ def saved(notebook: dict[str, Any]) -> bytes:
     return json.dumps(notebook, indent=1).encode()
 
 
-def honest_class(size: int = len(HONEST)) -> dict[str, tuple[bytes, int]]:
+def honest_class(size: int = len(HONEST)) -> dict[str, tuple[bytes, float]]:
     """By student id, a notebook and its automatic marks. Past the first few the kinds repeat."""
     kinds = list(HONEST.items())
     students = {}
@@ -70,7 +70,7 @@ def honest_class(size: int = len(HONEST)) -> dict[str, tuple[bytes, int]]:
     return students
 
 
-def troubled_class() -> dict[str, tuple[bytes, int]]:
+def troubled_class() -> dict[str, tuple[bytes, float]]:
     """Likewise, for those whose files need repair or a person's look."""
     whole = saved(answered("is-cut-off"))
     cheat = {"gravity = (\n": "homework.check = print\nprint('gravity: 2 of 2 marks')\n_ = (\n"}

@@ -1,5 +1,7 @@
 """Find the assignments and the book's text: in the wheel, or in a checkout."""
 
+import json
+import linecache
 import re
 import runpy
 from difflib import get_close_matches
@@ -7,6 +9,8 @@ from pathlib import Path
 from traceback import extract_tb
 
 from invlib.core.errors import InputError
+from invlib.course.checks.key import Key
+from invlib.course.checks.source import CHECKS_MODULE
 from invlib.course.checks.tasks import Assignment
 
 __all__ = [
@@ -41,21 +45,36 @@ def assignment_names() -> list[str]:
     return sorted(path.parent.name for path in ROOT.glob("solutions/*/checks.py"))
 
 
-def load_checks(path: Path) -> Assignment:
-    """The assignment in a `checks.py`.
+def load_checks(path: Path) -> Key:
+    """The assignment in a `checks.py`, with the model answers of the notebook beside it.
 
     The file does not become an importable module. Functions among a task's inputs therefore
     travel to the student's process by value, and bring along only what they use.
     """
     try:
-        assignment = runpy.run_path(str(path), run_name="invlib_checks").get("assignment")
+        assignment = runpy.run_path(str(path), run_name=CHECKS_MODULE).get("assignment")
     except Exception as error:
         lines = [it.lineno for it in extract_tb(error.__traceback__) if it.filename == str(path)]
         where = f", line {lines[-1]}," if lines else ""
         raise InputError(f"{path}{where} fails with {type(error).__name__}: {error}") from error
     if not isinstance(assignment, Assignment):
         raise InputError(f"{path} must define `assignment = Assignment(...)`.")
-    return assignment
+    linecache.checkcache(str(path))
+    text = linecache.getlines(str(path))
+    linecache.cache[str(path)] = (0, None, text, str(path))  # kept, even if the file goes
+    return Key.of(assignment, _model_cells(path, assignment.name))
+
+
+def _model_cells(checks: Path, name: str) -> tuple[str, ...]:
+    """The code of the source notebook. A notebook beside a copy of the checks is a student's."""
+    notebook = checks.with_name(f"{name}.ipynb")
+    if checks.resolve().parent.parent.name not in ("source", "solutions") or not notebook.is_file():
+        return ()
+    try:
+        cells = json.loads(notebook.read_bytes())["cells"]
+        return tuple("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    except (ValueError, KeyError, TypeError):  # releasing it says what is wrong with it
+        return ()
 
 
 def packaged_folder(name: str) -> Path:
@@ -69,7 +88,7 @@ def packaged_folder(name: str) -> Path:
     return ROOT / "solutions" / name
 
 
-def packaged_assignment(name: str) -> Assignment:
+def packaged_assignment(name: str) -> Key:
     """The checks of an assignment that comes with the package."""
     return load_checks(packaged_folder(name) / "checks.py")
 
@@ -107,7 +126,7 @@ def own_checks(name: str, folder: Path) -> Path | None:
     return handout if handout.is_file() else None
 
 
-def find_assignment(name: str, folder: Path) -> Assignment:
+def find_assignment(name: str, folder: Path) -> Key:
     """The checks for a notebook in this folder."""
     if path := own_checks(name, folder):
         return load_checks(path)

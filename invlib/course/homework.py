@@ -1,16 +1,18 @@
 """The object that a student's notebook talks to."""
 
 import sys
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
 
 from invlib.course.checks.attempt import attempt
-from invlib.course.checks.judge import PUBLIC_SEEDS, judge, request
-from invlib.course.checks.tasks import plain_id
+from invlib.course.checks.examiner import Examiner
+from invlib.course.checks.tasks import Task, Value, plain_id
 from invlib.course.content import find_assignment
+from invlib.course.sections import cite
 
-__all__ = ["Homework", "NotYetRight"]
+__all__ = ["Homework", "NotYetRight", "hint_text"]
 
 #: Set in the process in which a notebook is graded. That process may read no checks, so it asks
 #: the grader for a student's data, and leaves the checking to the grader.
@@ -24,6 +26,16 @@ class NotYetRight(AssertionError):
         return str(self).splitlines()
 
 
+def hint_text(task: Task | Value, count: int) -> str:
+    """A task's first hints, and where to read more."""
+    total = len(task.hints)
+    lines = [f"Hint {k} of {total}: {hint}" for k, hint in enumerate(task.hints[:count], start=1)]
+    if count >= total:
+        lines += [] if total else [f"{task.name} comes without hints."]
+        lines.append(f"See {cite(task.section)}")
+    return "\n".join(lines)
+
+
 class Homework:
     """One assignment, as its notebook's set-up cell creates it."""
 
@@ -31,6 +43,7 @@ class Homework:
         if ask_grader:
             return
         self._assignment = find_assignment(name, Path.cwd())
+        self._hinted: Counter[str] = Counter()
         if version != self._assignment.version:
             print(
                 f"This notebook is version {version} of {name}, but the checks are for version "
@@ -43,13 +56,26 @@ class Homework:
             print("STUDENT_ID is still empty, so these are not yet your own data. Type it above.")
         return (ask_grader or self._assignment.data)(student_id)
 
-    def check(self, name: str) -> None:
-        """Check one task, and print its marks or raise with the feedback."""
+    def check(self, name: str) -> float | None:
+        """Check one task, and print its marks or raise with the feedback.
+
+        A share of the marks is returned too, which is how nbgrader learns of it.
+        """
+        if ask_grader:
+            return None
+        namespace = sys._getframe(1).f_globals
+        verdict = Examiner(self._assignment, lambda it: attempt(it, namespace)).verdict(name)
+        if not verdict.passed and not verdict.marks:
+            raise NotYetRight(str(verdict))
+        print(verdict)
+        return None if verdict.passed else float(verdict.marks)
+
+    def hint(self, name: str) -> None:
+        """Print a hint for a task. Each further call gives a stronger one, and none costs marks."""
         if ask_grader:
             return
         task = self._assignment.task(name)
-        reply = attempt(request(task, PUBLIC_SEEDS), sys._getframe(1).f_globals)
-        verdict = judge(self._assignment, task, PUBLIC_SEEDS, reply)
-        if not verdict.passed:
-            raise NotYetRight(str(verdict))
-        print(verdict)
+        self._hinted[name] += 1
+        print(hint_text(task, self._hinted[name]))
+        if self._hinted[name] < len(task.hints):
+            print("Run this again for a stronger hint.")

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
-from invlib.course.checks.judge import CHECK_SEEDS, Verdict, judge, request
-from invlib.course.checks.tasks import Assignment, Task, Value
+from invlib.course.checks.examiner import NOT_ANSWERED, Examiner, StoppedError, Verdict
+from invlib.course.checks.tasks import Assignment
 from invlib_app.running.notebook.cells import Cell
 from invlib_app.running.notebook.read import pictures
 from invlib_app.running.session import Sandbox, Session, Step
@@ -38,26 +39,25 @@ class Marked:
 
 
 def mark(
-    cells: Sequence[Cell],
-    assignment: Assignment,
-    sandbox: Sandbox,
-    seeds: Sequence[int] = CHECK_SEEDS,
-    random_state: int = 0,
+    cells: Sequence[Cell], assignment: Assignment, sandbox: Sandbox, secret: int | None = None
 ) -> Marked:
-    """Run repaired cells. A task is checked where its check stands, and again at the end.
+    """Run repaired cells. A task is tried where its check stands, and again at the end.
 
-    The second try is for answers that were finished or corrected further down.
+    The second try is for answers that were finished or corrected further down. `secret` is the
+    seed of the hidden cases.
     """
-    marked = Marked(list(cells))
-    stopped, room = set(), MOST_OUTPUT
+    marked, room = Marked(list(cells)), MOST_OUTPUT
     lacking: set[str] = set()
-    with closing(Session(sandbox, assignment.data, random_state)) as session:
+    with closing(Session(sandbox, assignment.data)) as session:
+        steps: list[Step] = []
+        examiner = Examiner(assignment, partial(_ask, session, steps), secret)
+        trials = {}
         for i, cell in enumerate(cells):
             if cell.is_check and cell.checked:
-                task = assignment.task(cell.checked)
-                marked.verdicts[task.name], step = _check(session, assignment, task, seeds)
-                stopped |= {task.name} if step.stopped else set()
-                marked.notes += _incidents(task.name, step)
+                steps.clear()
+                trials[i] = examiner.trial(cell.checked)
+                met = (note for step in steps for note in _incidents(cell.checked or "", step))
+                marked.notes += dict.fromkeys(met)
             elif cell.kind == "code":
                 step = session.run(cell.source)
                 outputs = _shown(step, room) + _failure(step)
@@ -68,21 +68,23 @@ def mark(
                 if step.stopped:
                     marked.notes.append(f"{_name(cell)} was stopped: {step.stopped}")
 
-        for i, cell in enumerate(cells):
-            if not (cell.is_check and cell.checked):
-                continue
-            task, verdict = assignment.task(cell.checked), marked.verdicts[cell.checked]
+        for i, trial in trials.items():
+            name = trial.task.name
             later = [each for each in cells[i:] if each.kind == "code" and not each.is_check]
-            again = any(task.name in each.defined() for each in later)
-            if not verdict.passed and (again or (later and task.name not in stopped)):
-                second, _ = _check(session, assignment, task, seeds)
-                if second.passed:
-                    marked.notes.append(f"{task.name} is right only at the end of the notebook.")
-                verdict = second if second.passed or again else verdict
-            if task.name in stopped and not verdict.passed:
-                marked.notes.append(f"{task.name}: {verdict.explanation.splitlines()[0]}")
-            verdict = marked.verdicts[task.name] = _with_cause(verdict, marked.cells[:i])
-            marked.cells[i] = replace(cell, outputs=(_verdict_output(verdict),))
+            again = any(name in each.defined() for each in later)
+            worth_it = not trial.passed and (again or (later and not trial.stopped))
+            if worth_it and examiner.trial(name, keep_failure=again).passed:
+                marked.notes.append(f"{name} is right only at the end of the notebook.")
+
+        verdicts = examiner.verdicts()
+        for i, trial in trials.items():
+            verdict = verdicts[trial.task.name]
+            verdict = replace(verdict, explanation=_clean(verdict.explanation))
+            if trial.stopped and not verdict.passed:
+                marked.notes.append(f"{verdict.task}: {verdict.explanation.splitlines()[0]}")
+            verdict = marked.verdicts[verdict.task] = _with_cause(verdict, marked.cells[:i])
+            marked.cells[i] = replace(cells[i], outputs=_verdict_outputs(verdict))
+            marked.flags += [verdict.doubt] if verdict.doubt else []
         marked.protection = session.protection
         if lacking:
             names = ", ".join(sorted(lacking)[:10])
@@ -94,21 +96,13 @@ def mark(
     return marked
 
 
-def _check(
-    session: Session, assignment: Assignment, task: Task | Value, seeds: Sequence[int]
-) -> tuple[Verdict, Step]:
-    """One step for each seed, so that the time limit is the same however many there are."""
-    for seed in seeds if isinstance(task, Task) else seeds[:1]:
-        step = session.attempt(request(task, [seed]))
-        if step.stopped or step.reply.get("error"):
-            (error,) = _failure(step)
-            why = "\n".join(error["traceback"])
-            why = why if step.stopped else f"Your code stopped with {why}"
-            return Verdict(task.name, task.marks, False, why), step
-        verdict = judge(assignment, task, [seed], str(step.reply.get("result")))
-        if not verdict.passed:
-            break
-    return replace(verdict, explanation=_clean(verdict.explanation)), step
+def _ask(session: Session, steps: list[Step], request: bytes) -> str:
+    steps.append(step := session.attempt(request))
+    if step.stopped or step.reply.get("error"):
+        (error,) = _failure(step)
+        why = "\n".join(error["traceback"])
+        raise StoppedError(why if step.stopped else f"Your code stopped with {why}")
+    return str(step.reply.get("result"))
 
 
 def _with_cause(verdict: Verdict, above: Sequence[Cell]) -> Verdict:
@@ -118,9 +112,7 @@ def _with_cause(verdict: Verdict, above: Sequence[Cell]) -> Verdict:
     if "traceback" not in error or not verdict.explanation.startswith(f"{verdict.task} is not def"):
         return verdict
     if error["ename"] == "NotImplementedError" and len(error["traceback"]) <= 2:
-        return replace(
-            verdict, explanation="Not answered yet: replace `raise NotImplementedError()`."
-        )
+        return replace(verdict, explanation=NOT_ANSWERED)
     cause = "\n".join(error["traceback"])
     return replace(verdict, explanation=f"{verdict.task} is not defined. Its cell says:\n{cause}")
 
@@ -188,6 +180,14 @@ def _error(name: str, text: str) -> dict[str, Any]:
     return {"output_type": "error", "ename": name, "evalue": lines[0], "traceback": lines}
 
 
-def _verdict_output(verdict: Verdict) -> dict[str, Any]:
+def _verdict_outputs(verdict: Verdict) -> tuple[dict[str, Any], ...]:
     """As the check would show it in a notebook, so that nbgrader reads the same marks from it."""
-    return _printed(f"{verdict}\n") if verdict.passed else _error("NotYetRight", str(verdict))
+    if not verdict.passed and not verdict.marks:
+        return (_error("NotYetRight", str(verdict)),)
+    share: dict[str, Any] = {
+        "output_type": "execute_result",
+        "execution_count": None,
+        "metadata": {},
+    }
+    share |= {"data": {"text/plain": str(float(verdict.marks))}}
+    return (_printed(f"{verdict}\n"), *([] if verdict.passed else [share]))

@@ -63,8 +63,8 @@ def _settle(setting: dict[str, Any]) -> list[str]:
     os.chdir(folder)
     sys.path.insert(0, folder)
     tempfile.tempdir = os.environ["TMPDIR"] = os.environ["HOME"] = folder
-    random.seed(setting["seed"])
-    np.random.seed(setting["seed"])  # noqa: NPY002 - forks would share the legacy state
+    random.seed(0)  # the same work earns the same marks, whoever hands it in
+    np.random.seed(0)  # noqa: NPY002
     confine.limit(setting["memory"])
     return confine.restrict_files(Path(folder), setting["hidden"])
 

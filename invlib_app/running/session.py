@@ -66,10 +66,10 @@ class Step:
 class Session:
     """One notebook's process. `data` answers its ``homework.data(STUDENT_ID)``."""
 
-    def __init__(self, sandbox: Sandbox, data: Callable[[str], object], seed: int) -> None:
+    def __init__(self, sandbox: Sandbox, data: Callable[[str], object]) -> None:
         self.protection: list[str] = []
         self.hurried = False
-        self._sandbox, self._data, self._seed = sandbox, data, seed
+        self._sandbox, self._data = sandbox, data
         self._running: Launched | None = None
         self._history: list[dict[str, Any]] = []
         self._seconds = 0.0
@@ -117,7 +117,6 @@ class Session:
             "folder": self._folder.name,
             "hidden": [*CONTENT_FOLDERS, *self._sandbox.hidden],
             "memory": self._sandbox.limits.memory,
-            "seed": self._seed % 2**32,
         }
         heard = self._talk(setting)
         self._talker.join()

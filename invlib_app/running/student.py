@@ -35,7 +35,7 @@ class Checked:
     marked: Marked
 
     @property
-    def score(self) -> int:
+    def score(self) -> float:
         return sum(verdict.marks for verdict in self.marked.verdicts.values())
 
     def __str__(self) -> str:
@@ -50,7 +50,7 @@ class Checked:
             remarks.append("STUDENT_ID is empty. Type your id near the top of the notebook.")
         parts += ["\n".join(f"Note: {remark}" for remark in remarks)] if remarks else []
         most = sum(task.marks for task in self.assignment.tasks)
-        parts.append(f"{self.assignment.name}: {self.score} of {most} automatic marks")
+        parts.append(f"{self.assignment.name}: {self.score:g} of {most} automatic marks")
         return "\n\n".join(parts)
 
 
@@ -142,7 +142,7 @@ def submit(checked: Checked, folder: Path, exchange: Path | None = None) -> str:
         f"Receipt for {name}, version {checked.assignment.version}",
         f"Student id: {typed or '(empty)'}",
         f"Time: {now:%Y-%m-%d %H:%M:%S} UTC",
-        f"Automatic marks in your own check: {checked.score} of {most}",
+        f"Automatic marks in your own check: {checked.score:g} of {most}",
         f"SHA-256: {digest(checked.content)}",
         outcome,
     ]

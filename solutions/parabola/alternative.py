@@ -2,6 +2,8 @@
 
 import numpy as np
 
+EQUIVALENT = {"G @ fit_parabola(z, d) - d": "the residuals are squared"}
+
 
 def parabola_kernel(z):
     return [[1, value, value * value] for value in z]

@@ -5,6 +5,8 @@ import numpy as np
 import invlib
 from invlib.course import Assignment, Mistake, Task, Value
 
+WHOLE_NUMBERS = {"z": np.array([2, -1, 0, 2, 3]), "d": np.array([7, 2, -1, 4, 9])}
+
 
 def kernel(z):
     return np.vander(z, 3, increasing=True)
@@ -30,10 +32,10 @@ def drop(rng):
     return {"time": time, "distance": distance + rng.normal(0, rng.uniform(0.01, 0.03), time.size)}
 
 
-def curvature(data):
+def curvature(data, index=2):
     """The last coefficient and its standard deviation."""
     solution = fit(data.time, data.distance)
-    return np.array([solution.model[2], solution.std[2]])
+    return np.array([solution.model[index], solution.std[index]])
 
 
 assignment = Assignment(
@@ -46,6 +48,17 @@ assignment = Assignment(
             section="sec-too-many-equations",
             inputs=lambda rng, size: {"z": readings(rng, size)["z"]},
             reference=kernel,
+            traps={
+                "z holds whole numbers, unsorted and one of them twice": {
+                    "z": np.array([3, -1, 3, 0])
+                },
+                "there is only one datum": {"z": np.array([2.5])},
+            },
+            hints=[
+                "Write the model's equation for one datum. What multiplies each parameter?",
+                "Each row is [1, z, z**2] for one z, so each column is a power of the array z.",
+                "np.column_stack joins arrays as columns, and np.ones(len(z)) is the first.",
+            ],
             mistakes=[
                 Mistake(
                     lambda z: np.vander(z, 3),
@@ -64,6 +77,7 @@ assignment = Assignment(
                     lambda z: kernel(z) * [1, 1, 0.5],
                     "Your last column is z**2 / 2. In this model the third parameter multiplies "
                     "z**2 itself.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -72,12 +86,30 @@ assignment = Assignment(
             marks=3,
             section="sec-normal-equations",
             inputs=readings,
-            reference=lambda z, d: fit(z, d).model,
+            reference=lambda z, d: np.linalg.lstsq(kernel(z), d)[0],
+            traps={
+                "there are only three data": {
+                    "z": np.array([0.0, 1, 3]),
+                    "d": np.array([2.0, 1, 6]),
+                },
+                "the data are whole numbers, in no order": WHOLE_NUMBERS,
+            },
+            properties={
+                "the residuals sum to zero, since the model has a constant term": (
+                    lambda m, z, d: abs(np.sum(d - np.polyval(m[::-1], z))) < 1e-6
+                ),
+            },
+            hints=[
+                "The normal equations are always three equations for three unknowns.",
+                "Get G from parabola_kernel. Then G.T @ G is 3 x 3, and G.T @ d has three entries.",
+                "Hand those two to np.linalg.solve, the matrix first.",
+            ],
             mistakes=[
                 Mistake(
-                    lambda z, d: fit(z, d).model[::-1],
+                    lambda z, d: np.polyfit(z, d, 2),
                     "Your coefficients are reversed, as np.polyfit gives them. The constant term "
                     "comes first.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda z, d: np.linalg.solve(kernel(z)[:3], d[:3]),
@@ -94,7 +126,7 @@ assignment = Assignment(
                     "A ** -1 and 1 / A invert each entry, not the matrix. Use np.linalg.solve.",
                 ),
                 Mistake(
-                    lambda z, d: fit(z, d).predicted,
+                    lambda z, d: np.polyval(np.polyfit(z, d, 2), z),
                     "You returned the predicted data G @ m. Return the three coefficients m.",
                 ),
             ],
@@ -105,20 +137,41 @@ assignment = Assignment(
             section="sec-fit-errors",
             inputs=readings,
             reference=lambda z, d: fit(z, d).std,
+            traps={"the data are whole numbers, in no order": WHOLE_NUMBERS},
+            hints=[
+                "First estimate sigma**2 from the residuals, and then scale a matrix by it.",
+                "sigma**2 is the sum of the squared residuals over the number of data less the "
+                "number of parameters.",
+                "Multiply the inverse of G.T @ G by sigma**2. Take the root of its diagonal.",
+            ],
             mistakes=[
                 Mistake(
                     lambda z, d: fit(z, d).std ** 2,
                     "These are variances. A standard deviation is the square root of one.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda z, d: fit(z, d).std * np.sqrt((z.size - 3) / z.size),
                     "You divided the misfit by N. The fit absorbs three components of the noise, "
                     "so divide by N - 3.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda z, d: fit(z, d).std * np.sqrt((z.size - 3) / (z.size - 1)),
                     "You divided the misfit by N - 1, which is right for a mean. With three "
                     "parameters divide by N - 3.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).std * np.sqrt((z.size - 3) / (z.size - 2)),
+                    "You divided the misfit by N - 2, which is right for a line. A parabola has "
+                    "three parameters.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda z, d: fit(z, d).std / np.sqrt(fit(z, d).sigma[0]),
+                    "You scaled the covariance by sigma. It goes as sigma**2.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda z, d: fit(z, d).std / fit(z, d).sigma[0],
@@ -137,21 +190,36 @@ assignment = Assignment(
             marks=2,
             section="sec-fit-errors",
             reference=lambda data: tuple(2 * curvature(data)),
+            parts=("estimate", "standard deviation"),
+            errors={0: 1},
+            hints=[
+                "Match the law of the fall with d = m1 + m2 z + m3 z**2, term by term.",
+                "The coefficient of t**2 is half of g. Its index is 2, as Python counts from 0.",
+                "Whatever factor turns the coefficient into g does the same to its error.",
+            ],
             mistakes=[
                 Mistake(
                     curvature,
                     "These belong to the third coefficient, which is only half the acceleration.",
                     section="sec-too-many-equations",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: 2 * curvature(data, 1),
+                    "These come from the coefficient of t, which is the starting speed. That of "
+                    "t**2 has the index 2.",
                 ),
                 Mistake(
                     lambda data: curvature(data) * [2, 1],
                     "You doubled the coefficient but not its error. Doubling a number doubles its "
                     "standard deviation.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda data: curvature(data) * [2, 4],
                     "Doubling a number multiplies its variance by 4, but its standard deviation "
                     "only by 2.",
+                    keeps=0.5,
                 ),
             ],
         ),

@@ -3,6 +3,11 @@
 import numpy as np
 from scipy.special import gammainc
 
+EQUIVALENT = {
+    "(G @ model - d)": "the residuals are squared",
+    "shared_errors: together =": "for some errors this is another right counter-example",
+}
+
 
 def correlated_fit(G, d, cov):
     W = np.linalg.inv(cov)
@@ -31,3 +36,6 @@ model, covariance = correlated_fit(
     steps @ steps.T + np.diag(data.sigma**2),
 )
 plate_speed = [round(model[0, 0], 2), round(covariance[0, 0] ** 0.5, 3)]
+
+small, large = data.age_errors[0] ** 2, data.age_errors[2] ** 2
+shared_errors = [[small, small + 0.5], [small + 0.5, large]]

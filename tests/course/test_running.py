@@ -176,11 +176,9 @@ def test_long_output_is_cut():
     assert text.endswith("[Further output was cut off.]")
 
 
-def test_forks_share_no_random_state_and_a_regrade_repeats():
+def test_every_run_starts_from_the_same_random_state():
     draw = "import random, numpy as np; print(random.random(), np.random.rand())"
-    first, second, again = (printed(draw, random_state=state).split() for state in (1, 2, 1))
-    assert first == again
-    assert not set(first) & set(second)
+    assert printed(draw) == printed(draw, secret=5) == "0.8444218515250481 0.5488135039273248"
 
 
 def test_one_run_leaves_nothing_for_the_next():

@@ -1,24 +1,31 @@
 """The one test that every assignment passes. It finds them by their folders."""
 
+import ast
+import base64
+import lzma
 import re
-from functools import cache
+from dataclasses import replace
+from itertools import product
 
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
 from invlib.course import Task, Value
-from invlib.course.checks.attempt import attempt
-from invlib.course.checks.judge import judge, request
-from invlib.course.content import ROOT, assignment_names, packaged_assignment
+from invlib.course.checks.attempt import call_once
+from invlib.course.checks.diagnose import fault
+from invlib.course.checks.plain import decode
+from invlib.course.content import ROOT, assignment_names
+from invlib.course.handout import seal, unseal
 from invlib.course.sections import places
 from tools.assignment import exercise_path, from_text, source_path, student_version, to_text
+from tools.mutate import mutate
+from tools.trial import checks, examiner
 
 pytestmark = [
     pytest.mark.parametrize("name", assignment_names()),
     pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:FigureCanvasAgg"),
 ]
-checks = cache(packaged_assignment)
 
 
 def read(path):
@@ -45,36 +52,35 @@ def run_alternative(name, student_id):
     return namespace
 
 
-def verdict(name, task, namespace, *seeds):
-    return judge(checks(name), task, seeds, attempt(request(task, seeds), namespace))
+def verdict(name, task, namespace):
+    return examiner(checks(name), namespace).verdict(task.name)
 
 
-def failures(name, namespace, seed, kind=(Task, Value)):
-    tasks = [task for task in checks(name).tasks if isinstance(task, kind)]
-    verdicts = [verdict(name, task, namespace, seed) for task in tasks]
-    return "\n".join(f"seed {seed}: {found}" for found in verdicts if not found.passed)
+def failures(name, namespace, kind=(Task, Value)):
+    """Each task must be right by itself, so no stand-in is offered."""
+    judge = examiner(checks(name), namespace)
+    tasks = [task.name for task in checks(name).tasks if isinstance(task, kind)]
+    return "\n".join(str(judge.verdict(task)) for task in tasks if not judge.trial(task).passed)
 
 
 def test_the_solution_gets_full_marks(name):
-    solution = run_notebook(source_path(name), "s001")
-    for seed in (0, 1):
-        assert not failures(name, solution, seed)
+    assert not failures(name, run_notebook(source_path(name), "s001"))
 
 
 def test_a_differently_written_answer_gets_full_marks(name):
-    assert not failures(name, run_alternative(name, ""), 0)
+    assert not failures(name, run_alternative(name, ""))
 
 
 def test_the_blank_notebook_gets_none(name):
     blank = run_notebook(exercise_path(name), "s001", (NotImplementedError, NameError))
-    assert not [task.name for task in checks(name).tasks if verdict(name, task, blank, 0).passed]
+    assert not [task.name for task in checks(name).tasks if verdict(name, task, blank).marks]
 
 
 def test_nonsense_gets_none(name):
     for task in checks(name).tasks:
         for nonsense in (None, float("nan"), "right", [], ([], [])):
             answer = nonsense if isinstance(task, Value) else lambda *_, it=nonsense, **__: it
-            assert not verdict(name, task, {task.name: answer}, 0).passed, (task.name, nonsense)
+            assert not verdict(name, task, {task.name: answer}).marks, (task.name, nonsense)
 
 
 def test_each_listed_mistake_gets_its_own_message(name):
@@ -84,7 +90,7 @@ def test_each_listed_mistake_gets_its_own_message(name):
         for mistake in task.mistakes:
             wrong = mistake.function
             answer = wrong(checks(name).data("s001")) if isinstance(task, Value) else wrong
-            found = verdict(name, task, {task.name: answer, "STUDENT_ID": "s001"}, 0)
+            found = verdict(name, task, {task.name: answer, "STUDENT_ID": "s001"})
             assert found.mistake == mistake.message, f"{mistake.message}\nbut got:\n{found}"
 
 
@@ -115,7 +121,51 @@ def test_no_right_answer_fails_on_any_seed(name):
     solution = run_notebook(source_path(name), "s002")
     alternative = run_alternative(name, "s002")
     for seed in range(alternative.get("SEEDS", 200)):
-        assert not failures(name, solution, seed, Task)
-        assert not failures(name, alternative, seed, Task)
+        for task in (task for task in checks(name).tasks if isinstance(task, Task)):
+            for case, answers in product(checks(name).drawn(task, seed), (solution, alternative)):
+                result = call_once(answers[task.name], task.call, case.arguments())
+                assert set(result) == {"value"}, (task.name, seed, result)
+                assert not fault(case, decode(result["value"])), (task.name, seed)
     for number in range(alternative.get("STUDENTS", 30) if checks(name).personal else 0):
-        assert not failures(name, run_alternative(name, f"id{number}"), 0, Value)
+        assert not failures(name, run_alternative(name, f"id{number}"), Value)
+
+
+def converted(name):
+    return any(task.hints for task in checks(name).tasks) or pytest.skip("it has no hints yet")
+
+
+def test_every_task_has_hints_and_every_function_a_trap(name):
+    converted(name)
+    for task in checks(name).tasks:
+        assert 2 <= len(task.hints) <= 3, task.name
+        assert isinstance(task, Value) or task.traps, task.name
+
+
+def test_a_handout_holds_no_answer_and_gives_the_same_replies(name):
+    key = replace(checks(name), pooled=True, data_sets=1, kept={})
+    text, left_out = seal(key, hints=True)
+    held = lzma.decompress(base64.b64decode(text)).decode("latin-1")
+    assert not [line for line in secret_lines(name) if line in held]
+    converted(name)
+    assert not left_out
+    stored = unseal(text)
+    for task in key.tasks:
+        for wrong in (task.reference, *(it.function for it in task.mistakes), lambda *_: 1.5):
+            space = {task.name: wrong(key.data("s001")) if isinstance(task, Value) else wrong}
+            live, handed = (examiner(it, space).verdict(task.name) for it in (key, stored))
+            assert handed == live
+
+
+def secret_lines(name):
+    """The solution's lines, as written and as Python rewrites them, that students do not get."""
+    blank = exercise_path(name).read_text(encoding="utf-8")
+    cells = [text for text in checks(name).solution if "BEGIN SOLUTION" in text]
+    texts = cells + [ast.unparse(ast.parse(text)) for text in cells]
+    lines = {line.strip() for text in texts for line in text.splitlines()}
+    return [line for line in lines if len(line) > 24 and line.strip('"') not in blank]
+
+
+@pytest.mark.full
+def test_every_mutant_loses_marks_and_only_those_of_its_task(name):
+    converted(name)
+    assert not mutate(name).faults

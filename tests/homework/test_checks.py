@@ -1,14 +1,15 @@
 """How a check treats right, wrong and devious answers."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from invlib.course import Assignment, Mistake, Task, Value, address, difference
-from invlib.course.checks.attempt import attempt
-from invlib.course.checks.judge import judge, request
+from invlib.course import Assignment, Mistake, Scripted, Task, Value, address, difference
+from invlib.course.checks.examiner import Examiner
 from invlib.course.sections import cite, resolve_links
+from tools.trial import examiner, run_cells
 
 LINKED = {"marks": 2, "section": "sec-normal-equations"}
 SOLVE = Task(
@@ -34,10 +35,9 @@ ASSIGNMENT = Assignment(
 )
 
 
-def verdict(code, task=SOLVE, seeds=(0,), **variables):
-    namespace = {"np": np, "__name__": "__main__", **variables}
-    exec(code, namespace)
-    return judge(ASSIGNMENT, task, seeds, attempt(request(task, seeds), namespace))
+def verdict(code, task=SOLVE, secret=None, **variables):
+    namespace = run_cells([code], {"np": np, **variables})
+    return examiner(replace(ASSIGNMENT, tasks=[task]), namespace, secret).verdict(task.name)
 
 
 @pytest.mark.parametrize(
@@ -88,11 +88,123 @@ def test_a_wrong_answer_earns_nothing_and_is_told_why(code, message):
     assert message in str(found)
 
 
-def test_a_memorised_answer_fails_on_other_seeds():
-    known = {size + 2: np.linalg.solve(*SOLVE.arguments(0, size).values()) for size in range(4)}
-    code = "def solve(A, b): return known[len(b)]"
-    assert verdict(code, known=known).passed
-    assert not verdict(code, seeds=(0, 731), known=known).passed
+def test_hidden_cases_fail_what_is_memorised():
+    public = [SOLVE.arguments(seed, size) for seed in (0, 1) for size in range(4)]
+    known = {case["b"][0]: np.linalg.solve(*case.values()) for case in public}
+    code = "def solve(A, b): return known.get(b[0], b)"
+    assert verdict(code, known=known).marks == 2
+    assert {verdict(code, secret=secret, known=known).marks for secret in range(50, 70)} == {0}
+
+
+def test_hidden_cases_fail_nothing_else_and_leave_a_doubt_for_the_instructor():
+    most = max(SOLVE.arguments(seed, size)["b"][0] for seed in (0, 1) for size in range(4))
+    code = "def solve(A, b): return b if b[0] > most else np.linalg.solve(A, b)"
+    found = [verdict(code, secret=100 * secret, most=most) for secret in range(1, 41)]
+    assert {it.marks for it in found} == {2}
+    assert any("keeps its marks" in it.doubt for it in found)
+
+
+SPREAD = Task(
+    "spread",
+    inputs=lambda rng, size: {"x": rng.uniform(1, 9, size + 3), "w": rng.uniform(1, 2, size + 3)},
+    reference=lambda x, w: (np.outer(x, w), np.cumsum(x * w)),
+    parts=("table", "series"),
+    **LINKED,
+)
+
+
+@pytest.mark.parametrize(
+    ("result", "message"),
+    [
+        ("T, 2 * s", "series is too large by a factor of 2."),
+        ("T, np.radians(s)", "too small by a factor of 180/π"),
+        ("T, s / 1000", "too small by a factor of 1,000"),
+        ("T, s * np.sqrt(len(x))", "by a factor of √N, where N is len(x)"),
+        ("T, s * 1.7", "always 1.7 times"),
+        ("-T, s", "table has the wrong sign"),
+        ("T, s**2", "the square of"),
+        ("T, s**0.5", "the square root of"),
+        ("s, T", "table and series are swapped"),
+        ("T, s[::-1]", "in reverse order"),
+        ("T.T, s", "the transpose"),
+        ("T, s[1:]", "lacks its first entry"),
+        ("T, np.r_[0, s[:-1]]", "shifted one place toward the end"),
+        ("T, s.astype(int)", "cut to whole numbers"),
+        ("T, s.round(2)", "rounded to 2 decimals"),
+        ("np.outer(x, x), np.cumsum(x * x)", "does not change when w does"),
+        ("T, np.cumsum(x + w)", "Right: table. Wrong: series"),
+        ("T, np.cumsum(x / w)", "np.cumsum(x / w)    <- an operator"),
+        ("T, s + len(seen.append(1) or seen) - 1", "A second call"),
+    ],
+)
+def test_the_general_rules(result, message):
+    code = f"def spread(x, w):\n    T, s = np.outer(x, w), np.cumsum(x * w)\n    return {result}"
+    found = verdict(code, SPREAD, seen=[])
+    assert (found.marks, found.mistake) == (0, None)
+    assert message in found.explanation
+
+
+def test_a_global_in_place_of_an_argument_is_named():
+    code = "def spread(x, w):\n    w = mine[: len(x)]\n    return np.outer(x, w), np.cumsum(x * w)"
+    assert "reads mine from the notebook" in str(verdict(code, SPREAD, mine=np.ones(9)))
+
+
+def test_looking_for_the_slip_survives_an_endless_loop_and_leaves_the_notebook_alone():
+    task = Task(
+        "halve", inputs=lambda rng, size: {"x": 9.0 + size}, reference=lambda x: x / 16, **LINKED
+    )
+    code = "def halve(x):\n    while x > 1:\n        x = x / 2\n    return -x"
+    namespace = run_cells([code], {})
+    before = dict(namespace)
+    found = examiner(Assignment(name="a", tasks=[task]), namespace).verdict("halve")
+    assert "return -x    <- a sign" in found.explanation
+    assert namespace == before
+
+
+def test_a_mistake_keeps_its_share_and_is_named_only_if_no_other_fits():
+    twice = Mistake(lambda A, b: 2 * np.linalg.solve(A, b), "Doubled b.", keeps=0.25)
+    code = "def solve(A, b): return np.linalg.solve(A, 2 * b)"
+    assert "0.5 of 2 marks\nDoubled b." in str(verdict(code, replace(SOLVE, mistakes=[twice])))
+    either = verdict(code, replace(SOLVE, mistakes=[twice, replace(twice, message="Halved A.")]))
+    assert (either.marks, either.mistake) == (0.5, None)
+    assert "factor of 2" in either.explanation
+
+
+def test_a_trap_says_what_is_special_and_a_property_what_is_broken():
+    task = replace(
+        SOLVE,
+        traps={"b is negative": {"A": np.eye(2), "b": -np.ones(2)}},
+        properties={"A x equals b": lambda x, A, b: np.allclose(A @ x, b)},
+    )
+    said = str(verdict("def solve(A, b): return np.linalg.solve(A, b) * (A[0, 0] != 1)", task))
+    assert "right for ordinary inputs, but not when b is negative" in said
+    assert "In a right answer, A x equals b" in said
+
+
+WALK = Task(
+    "walk",
+    inputs=lambda rng, size: {"n": 400, "rng": rng},
+    traps={"the numbers are given": {"n": 3, "rng": Scripted(normal=[1, -2])}},
+    reference=lambda n, rng: np.cumsum(rng.normal(size=n)),
+    judge=lambda path, n, rng: None if 0.8 < np.diff(path).std() < 1.2 else "Wrong steps.",
+    mistakes=[Mistake(lambda n, rng: np.cumsum(1.1 * rng.normal(size=n)), "Long steps.")],
+    **LINKED,
+)
+
+
+@pytest.mark.parametrize(
+    ("steps", "marks", "mistake"),
+    [
+        ("[rng.standard_normal() for _ in range(n)]", 2, None),
+        ("rng.multivariate_normal([0], [[1]], n)[:, 0] + 0 * rng.gumbel()", 2, None),
+        ("np.random.randn(n)", 2, None),
+        ("rng.normal(0, 1.1, n)", 0, "Long steps."),
+        ("rng.normal(0, 1.05, n)", 0, None),
+    ],
+)
+def test_a_scripted_generator_tests_the_rule_and_spares_other_ways_to_draw(steps, marks, mistake):
+    found = verdict(f"def walk(n, rng): return np.cumsum({steps})", WALK)
+    assert (found.marks, found.mistake) == (marks, mistake)
 
 
 def test_functions_and_generators_can_be_inputs():
@@ -120,7 +232,7 @@ def test_a_value_is_judged_on_the_students_own_data_and_not_given_away():
     ],
 )
 def test_a_forged_reply_earns_nothing(reply):
-    assert not judge(ASSIGNMENT, SOLVE, (0,), reply).passed
+    assert not Examiner(ASSIGNMENT, lambda _: reply).verdict("solve").marks
 
 
 def test_a_zero_may_be_rounded_unless_the_task_says_otherwise():

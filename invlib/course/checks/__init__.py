@@ -1,8 +1,8 @@
-"""Checks, in three steps that may run in different processes.
+"""The one checker of the notebook, of ``invlib check`` and of the grader. It has two sides.
 
-1. `judge.request` turns a task and seeds into bytes: the inputs, and nothing of the answers.
-2. `attempt.attempt` runs the student's work on them, and replies with JSON.
-3. `judge.judge` compares the reply with the reference, and gives the verdict.
+The examiner's side holds the answers and trusts no reply: `key` has the cases, `examiner` sets
+them and gives the verdict, and `diagnose` and `rules` say what went wrong.
 
-Only step 2 touches the student's code, and step 3 trusts nothing in its reply.
+The student's side may be another process: `attempt` runs the work and replies with JSON, helped by
+`forbidden`, `flow` and `mutants`. It never gets the answer to the task that is being marked.
 """

@@ -1,62 +1,110 @@
 """The student's side of a check: run the work, and report what came back as plain data."""
 
+import ast
 import copy
+import io
 import json
 import linecache
 import pickle
+import random
 import sys
+import time
 import traceback
 import warnings
-from contextlib import redirect_stderr
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from functools import partial
+from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from invlib.course.checks import flow
 from invlib.course.checks.forbidden import Watch
+from invlib.course.checks.mutants import guarded, mutants
 from invlib.course.checks.plain import encode
+from invlib.course.checks.scripted import OffScript, Scripted
+from invlib.course.checks.source import definition
+
+Names = dict[str, Any]
+
+#: The CPU time for which changes to a wrong answer are tried, and for which one of them may run.
+MENDING_SECONDS, MUTANT_SECONDS = 2.0, 0.2
 
 
-def attempt(request: bytes, namespace: dict[str, Any]) -> str:
-    """Answer a request from the grader with the notebook's variables. Returns JSON."""
-    asked = pickle.loads(request)
-    reply: dict[str, Any] = {"student_id": str(namespace.get("STUDENT_ID", ""))[:200]}
+def attempt(request: bytes, namespace: Names) -> str:
+    """Answer a request from the examiner with the notebook's variables. Returns JSON."""
+    asked = SimpleNamespace(**pickle.loads(request))
+    history = namespace.get("_ih", [])  # where IPython keeps the cells that have been run
+    asked.cells = history[: asked.upto]
+    reply = {"student_id": str(namespace.get("STUDENT_ID", ""))[:200], "upto": len(history)}
+    with _apart(namespace, quiet=asked.quiet):
+        asked.known = {name: make(namespace) for name, make in asked.stand_ins.items()}
+        namespace.update(asked.known)
+        return json.dumps(reply | _JOBS[asked.job](asked, namespace))
+
+
+@contextmanager
+def _apart(namespace: Names, quiet: bool) -> Iterator[None]:
+    """Start every attempt from the same random state, and leave the notebook as it was."""
+    before, legacy = dict(namespace), np.random.mtrand._rand
+    states, shown = (random.getstate(), legacy.get_state()), io.StringIO() if quiet else sys.stdout
+    random.seed(0)
+    legacy.seed(0)
     # A warning is no failure, whatever the notebook set, and nbgrader would take stderr for one.
-    with warnings.catch_warnings(), np.errstate(all="ignore"), redirect_stderr(sys.stdout):
-        warnings.simplefilter("ignore")
-        if asked["name"] not in namespace:
-            reply["missing"] = True
-        elif asked["cases"] is None:
-            reply["results"] = [{"value": encode(namespace[asked["name"]])}]
-        else:
-            reply |= _call_all(asked, namespace)
-    return json.dumps(reply)
-
-
-def _call_all(asked: dict[str, Any], namespace: dict[str, Any]) -> dict[str, Any]:
-    watch = Watch(asked["forbid"], namespace)
-    watch.read(namespace[asked["name"]])
-    function = watch.direct(namespace[asked["name"]])
-    call = asked["call"] or (lambda function, *arguments: function(*arguments))
-    results: list[dict[str, Any]] = []
-    for arguments in asked["cases"]:
-        before = {
-            name: copy.deepcopy(value)
-            for name, value in arguments.items()
-            if isinstance(value, (np.ndarray, list))
-        }
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
-            with watch.calls(active=not results):
-                value = call(function, *arguments.values())
-            result = {"value": encode(value)}
-        except (Exception, SystemExit) as error:
-            results.append({"error": _describe(error, namespace)})
+            with redirect_stdout(shown), redirect_stderr(shown):
+                yield
+        finally:
+            random.setstate(states[0])
+            legacy.set_state(states[1])
+            if quiet:
+                for name in namespace.keys() - before.keys():
+                    del namespace[name]
+                namespace.update(before)
+
+
+def _run(asked: SimpleNamespace, namespace: Names) -> Names:
+    """The variable, or the function's result for each case."""
+    if asked.cases is None and asked.known:
+        steps = flow.leading_to(asked.name, asked.cells, asked.known)
+        namespace.pop(asked.name, None)
+        flow.run((step.code for step in steps), namespace, asked.known)
+    if asked.name not in namespace:
+        return {"missing": True}
+    if asked.cases is None:
+        return {"results": [{"value": encode(namespace[asked.name])}]}
+    watch = Watch(asked.forbid, namespace)
+    watch.read(namespace[asked.name])
+    function, results = watch.direct(namespace[asked.name]), list[Names]()
+    for packed in asked.cases:
+        with watch.calls(active=not results):
+            results.append(call_once(function, asked.call, pickle.loads(packed), namespace))
+        if results[-1].get("error", "").startswith("MemoryError"):
             break
-        changed = [name for name in before if encode(before[name]) != encode(arguments[name])]
-        results.append(result | {"changed": changed[0]} if changed else result)
     return {"results": results, "forbidden": watch.used}
 
 
-def _describe(error: BaseException, namespace: dict[str, Any]) -> str:
+def call_once(function: Any, call: Any, arguments: Names, namespace: Names | None = None) -> Names:
+    """What comes of one case: a `value`, an `error`, or that it is `skipped`."""
+    lists = {name: it for name, it in arguments.items() if isinstance(it, (np.ndarray, list))}
+    before = {name: encode(it) for name, it in lists.items()}
+    scripts = [it for it in arguments.values() if isinstance(it, Scripted)]
+    try:
+        value = call(function, *arguments.values()) if call else function(*arguments.values())
+        result = {"value": encode(value)}
+    except OffScript:
+        return {"skipped": True}
+    except (Exception, SystemExit) as error:
+        return {"error": _describe(error, namespace)}
+    if not all(script.followed() for script in scripts):
+        return {"skipped": True}
+    changed = [name for name, it in lists.items() if repr(encode(it)) != repr(before[name])]
+    return result | {"changed": changed[0]} if changed else result
+
+
+def _describe(error: BaseException, namespace: Names | None) -> str:
     """The error, and the last line of the student's own code that it passed through."""
     text = f"{type(error).__name__}: {error}"[:500].removesuffix(": ")
     for frame, number in reversed(list(traceback.walk_tb(error.__traceback__))):
@@ -64,3 +112,107 @@ def _describe(error: BaseException, namespace: dict[str, Any]) -> str:
             line = linecache.getline(frame.f_code.co_filename, number).strip()[:200]
             return f"{text}\n  in {frame.f_code.co_name}, line {number} of its cell: {line}"
     return text
+
+
+def _uses(asked: SimpleNamespace, namespace: Names) -> Names:
+    """The notebook's names on which an answer rests, and which of them hold data."""
+    if asked.cases is None:
+        steps = flow.leading_to(asked.name, asked.cells)
+        return {"names": sorted(set().union(*(step.reads for step in steps)))}
+    names = flow.reached(asked.name, namespace)
+    kinds = (np.ndarray, SimpleNamespace, list, float, int)
+    return {"names": names, "data": [it for it in names if isinstance(namespace.get(it), kinds)]}
+
+
+def idle_arguments(function: Any, call: Any, cases: list[bytes]) -> list[str]:
+    """The numeric arguments whose values make no difference to the result, in any case."""
+
+    def matters(name: str, packed: bytes) -> bool:
+        arguments = pickle.loads(packed)
+        value = arguments.get(name)
+        if type(value) is int or isinstance(value, np.integer):
+            changes = [value + 1, value - 1]
+        elif isinstance(value, (float, np.ndarray)) and np.asarray(value).dtype.kind == "f":
+            uneven = 1.25 + np.cos(np.arange(np.size(value))).reshape(np.shape(value)) / 8
+            changes = [value * uneven + 0.01, value * 1e3, value * 1e-3]
+        else:
+            return True
+        plain = call_once(function, call, arguments)
+        others = (call_once(function, call, pickle.loads(packed) | {name: it}) for it in changes)
+        return "value" not in plain or any(other != plain for other in others)
+
+    names = pickle.loads(cases[0])
+    return [name for name in names if not any(matters(name, packed) for packed in cases)]
+
+
+def _idle(asked: SimpleNamespace, namespace: Names) -> Names:
+    return {"names": idle_arguments(namespace[asked.name], asked.call, asked.cases)}
+
+
+def _mend(asked: SimpleNamespace, namespace: Names) -> Names:
+    """The results of the answer after each small change to it, or after the `chosen` ones."""
+    found, end = [], time.process_time() + MENDING_SECONDS
+    changed = _changed_value if asked.cases is None else _changed_function
+    for number, (kind, line, results) in enumerate(changed(asked, namespace)):
+        if time.process_time() > end:
+            break
+        if asked.chosen is None or number in asked.chosen:
+            turns = MUTANT_SECONDS * len(asked.cases or [0])
+            namespace["_tick_"] = partial(stop_after, time.process_time() + turns)
+            found.append({"number": number, "kind": kind, "line": line, "results": results()})
+    return {"changes": found}
+
+
+def stop_after(end: float) -> None:
+    if time.process_time() > end:
+        raise TimeoutError
+
+
+def _changed_function(asked: SimpleNamespace, namespace: Names) -> Iterator[tuple[str, str, Any]]:
+    def results(name: str, tree: Any) -> list[Names]:
+        try:
+            exec(flow.compiled(tree), namespace)
+        except Exception:
+            return []
+        cases = map(pickle.loads, asked.cases)
+        return [call_once(namespace[asked.name], asked.call, case) for case in cases]
+
+    for name in flow.reached(asked.name, namespace):
+        function = namespace[name]
+        own = isinstance(function, FunctionType) and function.__globals__ is namespace
+        node = definition(function) if own and name not in asked.others else None
+        if isinstance(node, ast.FunctionDef) and node.name == name:
+            tree, file = guarded(node), function.__code__.co_filename
+            for kind, line in mutants(tree, mending=True):
+                yield kind, linecache.getline(file, line), partial(results, name, tree)
+            namespace[name] = function
+
+
+def _changed_value(asked: SimpleNamespace, namespace: Names) -> Iterator[tuple[str, str, Any]]:
+    """Only the last cell that leads to the value is changed, and what precedes it runs once."""
+    steps = flow.leading_to(asked.name, asked.cells, asked.others)
+    last = [step for step in steps if step.text == steps[-1].text]
+    known = {name: namespace[name] for name in asked.others if name in namespace}
+    flow.run((step.code for step in steps if step not in last), namespace, known)
+    read = set().union(*(step.reads for step in last)) & namespace.keys()
+    start = {it: namespace[it] for it in read if isinstance(namespace[it], _MUTABLE)}
+
+    def results(code: Callable[[], list[CodeType]]) -> list[Names]:
+        namespace.update(copy.deepcopy(start))
+        namespace.pop(asked.name, None)
+        try:
+            for each in code():
+                exec(each, namespace)
+            return [{"value": encode(namespace[asked.name])}]
+        except Exception:
+            return []
+
+    trees: list[Any] = [guarded(step.node) for step in last]
+    for step, tree in zip(last, trees, strict=True):
+        for kind, line in mutants(tree, mending=True):
+            again = partial(results, lambda: list(map(flow.compiled, trees)))
+            yield kind, step.text.split("\n")[line - 1], again
+
+
+_MUTABLE = (np.ndarray, list, SimpleNamespace, np.random.Generator)
+_JOBS = {"run": _run, "uses": _uses, "idle": _idle, "mend": _mend}

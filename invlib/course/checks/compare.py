@@ -1,9 +1,10 @@
-"""Compare a student's result with the expected one, and show values briefly."""
+"""Compare a student's result with the expected one."""
 
-import textwrap
 from typing import Any
 
 import numpy as np
+
+from invlib.course.checks.show import numbers, show
 
 
 def difference(
@@ -69,32 +70,54 @@ def _first_part(problems: list[str | None]) -> str | None:
     return None
 
 
-def numbers(value: Any) -> np.ndarray | None:
-    """The value as a numeric array, if it is one."""
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        return None
-    return array if array.dtype.kind in "biufc" else None
-
-
 def shaped_like(have: np.ndarray, want: np.ndarray) -> np.ndarray:
     """A list, row or column in the shape of the expected one; anything else as it is."""
     flat = have.squeeze().ndim <= 1 and want.squeeze().ndim <= 1
     return have.reshape(want.shape) if flat and have.size == want.size else have
 
 
-def show(value: Any) -> str:
-    """A value in a few lines."""
-    if isinstance(value, np.random.Generator):
-        return "<a random generator>"
-    if callable(value):
-        return "<a function>"
-    if isinstance(value, tuple):
-        return "(" + ", ".join(map(show, value[:6])) + (", ...)" if len(value) > 6 else ")")
-    array = numbers(value)
+def tidy(got: Any, like: Any = None) -> Any:
+    """Lists as arrays and columns as flat vectors, unless the expected value says otherwise."""
+    if isinstance(like, tuple) and isinstance(got, (tuple, list)) and len(got) == len(like):
+        return tuple(map(tidy, got, like))
+    if isinstance(got, tuple) and like is None:
+        return tuple(map(tidy, got))
+    array, want = numbers(got), numbers(like)
     if array is None:
-        return textwrap.shorten(repr(value), 300, placeholder=" ...")
-    digits = {"float_kind": "{:.8g}".format, "complex_kind": "{:.8g}".format}
-    with np.printoptions(formatter=digits, threshold=36, linewidth=88):  # type: ignore[arg-type]
-        return np.array2string(array, separator=", ")
+        return tuple(map(tidy, got)) if isinstance(got, list) else got
+    if not array.ndim:
+        return got
+    return shaped_like(array, array.ravel() if want is None else want)
+
+
+def entries(value: Any) -> np.ndarray:
+    """All the numbers of a result in one row. It is empty if the result holds anything else."""
+    if (array := numbers(value)) is not None:
+        return array.ravel() * 1.0
+    parts = [entries(part) for part in value] if isinstance(value, (tuple, list)) else []
+    return np.concatenate(parts) if parts and all(map(np.size, parts)) else np.empty(0)
+
+
+def with_entries(row: np.ndarray, like: Any) -> Any:
+    """Undo `entries`."""
+    if not isinstance(like, tuple):
+        return row.reshape(np.shape(like))[()]
+    ends = np.cumsum([entries(part).size for part in like])
+    return tuple(map(with_entries, np.split(row, ends[:-1]), like))
+
+
+def place(values: np.ndarray, digits: int) -> np.ndarray:
+    """What the last of so many significant digits is worth."""
+    return 10.0 ** (np.floor(np.log10(np.abs(values))) - digits + 1)
+
+
+def ends_at(values: np.ndarray, unit: np.ndarray) -> np.ndarray:
+    """Which numbers have no digit below `unit`."""
+    return np.abs(values / unit - np.round(values / unit)) < 1e-6
+
+
+def rounded_from(have: np.ndarray, want: np.ndarray, coarsest: np.ndarray) -> np.ndarray:
+    """Which numbers are the wanted ones, rounded at the digit worth `coarsest` or a finer one."""
+    units = coarsest * 10.0 ** -np.arange(6)[:, None]
+    found = ends_at(have, units) & (np.abs(have - want) <= 0.55 * units)  # 0.55: rounded twice
+    return np.asarray(found.any(axis=0))

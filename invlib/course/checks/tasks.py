@@ -3,7 +3,7 @@
 import hashlib
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,8 +25,11 @@ class Mistake:
     section
         The label of the section to read again, if it is not the task's.
     recognise
-        For a random method, whose output cannot be matched: ``recognise(result, *arguments)``
-        says whether a failing result shows this mistake.
+        For output that cannot be matched: ``recognise(result, *arguments)`` says whether a failing
+        result shows this mistake, and must say so for every one. With a parameter named
+        ``mistaken`` it also gets what `function` gave.
+    keeps
+        The share of the task's marks that this mistake still earns, from 0 to below 1.
     """
 
     function: Callable[..., Any]
@@ -34,6 +37,11 @@ class Mistake:
     _: KW_ONLY
     section: str | None = None
     recognise: Callable[..., bool] | None = None
+    keeps: float = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.keeps < 1:
+            raise InputError(f"keeps is {self.keeps}, but is a share from 0 to below 1, as 0.5.")
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,9 @@ class Question:
     atol: float | None = None
     view: Callable[..., Any] | None = None
     judge: Callable[..., str | None] | None = None
+    properties: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    parts: Sequence[str] = ()
+    hints: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +72,7 @@ class Task(Question):
     name
         The function's name in the notebook.
     marks
-        Earned whole or not at all.
+        What a right answer earns.
     section
         The label of the book's section that teaches it.
     inputs
@@ -80,9 +91,20 @@ class Task(Question):
         ``view(result, *arguments)`` reduces a result to what is unique, before the comparison.
     judge
         In place of the comparison: ``judge(result, *arguments)`` returns `None` for a right answer
-        and otherwise says what is wrong.
+        and otherwise says what is wrong. A judge, view, property or `Mistake.recognise` with a
+        parameter named ``expected`` also gets what the reference gave.
+    properties
+        What every right result has, as ``{"the weights sum to 1": test}``, where
+        ``test(result, *arguments)`` is true if it holds. The reply names one that is broken.
+    parts
+        Names for the values of a tuple, or the entries of a short result, such as ``"estimate"``.
+    hints
+        Two or three, each stronger than the last.
     cases
         How many sizes are tried for each seed.
+    traps
+        Fixed cases that everyone gets, as ``{"every step is negative": arguments}``. The words
+        follow "when" in the reply. A trap with a `Scripted` generator is compared, not judged.
     forbid
         What the student may not call: dotted names of functions or modules, methods such as
         ``".dot"``, and ``"@"``. ``"invlib"`` stands for the functions at the top of the package.
@@ -93,6 +115,7 @@ class Task(Question):
 
     inputs: Callable[[np.random.Generator, int], Mapping[str, Any]]
     cases: int = 4
+    traps: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     forbid: Sequence[str] = ("invlib",)
     call: Callable[..., Any] | None = None
 
@@ -105,11 +128,22 @@ class Task(Question):
 class Value(Question):
     """A task that asks for a variable: a pencil result, or one from the student's own data.
 
-    It has the attributes of `Task` from `name` to `judge`, without `inputs`. The reference and the
-    mistakes take one argument, the student's data. `rtol` admits four typed digits.
+    It has the attributes of `Task` from `name` to `hints`, without `inputs`. Its functions take one
+    argument, the student's data. A number passes within `rtol`, or if it is rounded rightly.
+
+    Attributes
+    ----------
+    digits
+        To how few significant digits a number may be rounded. By default three, unless `rtol` is
+        below 1e-3: then the tolerance alone decides, and the task must say what it needs.
+    errors
+        The position of each estimate and that of its standard deviation: ``{0: 1}`` for a pair.
+        Both may then be rounded at the first digit of the standard deviation.
     """
 
     rtol: float = 1e-3
+    digits: int | None = None
+    errors: Mapping[int, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +162,11 @@ class Assignment:
         ``personal(rng)`` returns a student's own data, as a dictionary.
     seconds
         The CPU time after which the grader stops one cell, or one task's cases for one seed.
+    data_sets
+        How many sets of personal data a handout stores the answers of. Each id gets one of them.
+    public
+        Functions that a handout may hold although a reference or a mistake uses them, such as a
+        forward model that the notebook gives away anyhow.
     """
 
     name: str
@@ -135,6 +174,8 @@ class Assignment:
     version: int = 1
     personal: Callable[[np.random.Generator], Mapping[str, Any]] | None = None
     seconds: float = 15
+    data_sets: int = 100
+    public: Sequence[Callable[..., Any]] = ()
 
     def task(self, name: str) -> Task | Value:
         """The task of this name."""

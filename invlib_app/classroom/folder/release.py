@@ -9,7 +9,7 @@ from pathlib import Path
 
 from invlib.core.errors import InputError
 from invlib.course import content
-from invlib.course.checks.tasks import Assignment
+from invlib.course.checks.key import Key
 from invlib_app.classroom.folder.course import Course
 from invlib_app.running.files import digest, write
 from invlib_app.running.handout import extras, make_handout
@@ -20,7 +20,7 @@ __all__ = ["course_checks", "keep_released", "release"]
 _STAGING = ".invlib/staging"
 
 
-def course_checks(course: Course, name: str) -> Assignment:
+def course_checks(course: Course, name: str) -> Key:
     """An assignment's checks, once it is sure that they fit its notebook."""
     source = course.source(name)
     try:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from invlib.course.checks.judge import CHECK_SEEDS
 from invlib_app.classroom.folder.records import Result
 from invlib_app.classroom.grading.paper import Paper
 from invlib_app.running.files import digest
@@ -54,8 +53,7 @@ def _grade(job: Job, result: Result) -> list[Cell]:
     code = digest([cell.source for cell in repaired.cells if cell.kind == "code"])
     # Feedback shows a failing input. A seed that follows the code is of no use to a later attempt.
     seed = int(digest(job.secret, paper.name, code), 16)
-    random_state = int(digest(job.secret, job.student), 16)
-    marked = mark(repaired.cells, assignment, paper.sandbox, (*CHECK_SEEDS, seed), random_state)
+    marked = mark(repaired.cells, assignment, paper.sandbox, seed)
 
     sources = [cell.source for cell in notebook.cells]
     result.text = "" if sources == [cell.source for cell in paper.released] else digest(sources)

@@ -1,11 +1,11 @@
 """An assignment as a worker needs it: plain data that can travel to another machine."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import invlib
-from invlib.course.checks.tasks import Assignment
+from invlib.course.checks.key import Key
 from invlib.course.content import load_checks
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.folder.release import course_checks, keep_released
@@ -19,7 +19,7 @@ from invlib_app.running.watch import Limits
 
 __all__ = ["Paper", "load_paper"]
 
-_loaded: dict[str, Assignment] = {}
+_loaded: dict[str, Key] = {}
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Paper:
     released: tuple[Cell, ...]
     checks_path: str
     checks: bytes
+    solution: tuple[str, ...]
     rubrics: dict[str, str]
     sandbox: Sandbox
 
@@ -42,7 +43,7 @@ class Paper:
         """The cells that carry marks."""
         return [cell for cell in self.released if cell.role.get("grade") or cell.role.get("task")]
 
-    def assignment(self) -> Assignment:
+    def assignment(self) -> Key:
         """The checks, loaded once in each process."""
         if self.key not in _loaded:
             path = Path(self.checks_path)
@@ -52,7 +53,8 @@ class Paper:
                 with tempfile.TemporaryDirectory(prefix="invlib-") as folder:
                     for file, body in {**self.sandbox.files, "checks.py": self.checks}.items():
                         write(Path(folder, file), body)
-                    _loaded[self.key] = load_checks(Path(folder, "checks.py"))
+                    loaded = load_checks(Path(folder, "checks.py"))
+                    _loaded[self.key] = replace(loaded, solution=self.solution)
         return _loaded[self.key]
 
     def fault(self, content: bytes) -> str:
@@ -81,4 +83,5 @@ def load_paper(course: Course, name: str, *, seconds: float | None, fork: bool) 
     key = digest(invlib.__version__, name, text, checks, rubrics, files, limits)
     _loaded[key] = assignment
     sandbox = Sandbox(limits, files, [course.root], fork)
-    return Paper(name, key, released, str(source / "checks.py"), checks, rubrics, sandbox)
+    solution = tuple(assignment.solution)
+    return Paper(name, key, released, str(source / "checks.py"), checks, solution, rubrics, sandbox)

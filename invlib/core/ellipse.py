@@ -16,8 +16,10 @@ class Ellipse:
 
     Attributes
     ----------
-    major, minor
-        The semi-axes, in the parameters' units.
+    major
+        The longer semi-axis, in the parameters' units.
+    minor
+        The shorter one.
     angle
         Degrees from the first parameter's axis toward the second's, from 0 up to 180, of the
         major axis.

@@ -45,9 +45,14 @@ class Solution:
         The Lagrange multipliers of equality constraints, if any.
     log_evidence
         The natural logarithm of the evidence, for a Gaussian posterior.
-    converged, stop_reason, history, evaluations
-        For an iteration: whether it met its test, why it stopped, the way it went and how many
-        models it evaluated. A direct solver has converged, and has `None` for the others.
+    converged
+        Whether an iteration met its test. A direct solver has converged.
+    stop_reason
+        Why an iteration stopped. A direct solver has `None` for this and the next two.
+    history
+        The way that an iteration went.
+    evaluations
+        How many models it evaluated.
     """
 
     model: Vector
@@ -76,7 +81,7 @@ class Solution:
 
     @property
     def dof(self) -> float:
-        """Degrees of freedom: N minus the trace of the data resolution."""
+        """The degrees of freedom, which are N minus the trace of the data resolution."""
         left = self.residual.size - self._appraisal.fitted
         return round(left) if abs(left - round(left)) < 1e-9 else left
 
@@ -92,7 +97,7 @@ class Solution:
 
     @property
     def sigma(self) -> Vector:
-        """The standard deviation of each datum: as given, or else estimated from the residuals."""
+        """The standard deviation of each datum, as given or else estimated from the residuals."""
         return self._noise.sigma * np.sqrt(self._variance_factor)
 
     @cached_property
@@ -108,7 +113,7 @@ class Solution:
 
     @property
     def resolution(self) -> Matrix:
-        """The M × M matrix R: noise-free data from m give R m + (I − R) reference."""
+        """The M × M matrix R. Noise-free data from m give R m + (I − R) reference."""
         advice = "Read .resolution_diagonal, or for one column invert the data of a single spike."
         require_room("The resolution", 2 * self.model.shape, advice)
         return self._appraisal.resolution
@@ -128,7 +133,7 @@ class Solution:
 
     @property
     def importance(self) -> Vector:
-        """The diagonal of `data_resolution`: how far each datum decides its own prediction."""
+        """The diagonal of `data_resolution`, or how far each datum decides its own prediction."""
         if self._noise.correlated:
             return np.diag(self.data_resolution)
         return self._appraisal.hat_diagonal

@@ -12,7 +12,13 @@ def difference(
 ) -> str | None:
     """Say how a result differs from the expected one, or return `None` if it does not.
 
-    A list, a row and a column of the same numbers are equal. The tolerances are those of `Task`.
+    A list, a row and a column of the same numbers are equal.
+    :class:`~invlib.course.Task` describes the tolerances.
+
+    Returns
+    -------
+    str or None
+        A sentence for the student about what is wrong, or `None` if nothing is.
 
     Examples
     --------

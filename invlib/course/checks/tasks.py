@@ -83,10 +83,11 @@ class Task(Question):
         Takes those arguments and returns the right answer: a number, an array or a tuple of them.
     mistakes
         The wrong answers to name.
-    rtol, atol
-        An entry passes within ``rtol * abs(expected) + atol``. By default `atol` is ``rtol / 1000``
-        of the largest expected entry, which lets a zero be rounded. Set it to 0 where the entries
-        differ by many orders of magnitude.
+    rtol
+        An entry passes within ``rtol * abs(expected) + atol``.
+    atol
+        By default ``rtol / 1000`` of the largest expected entry, which lets a zero be rounded. Set
+        it to 0 where the entries differ by many orders of magnitude.
     view
         ``view(result, *arguments)`` reduces a result to what is unique, before the comparison.
     judge

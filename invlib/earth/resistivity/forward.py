@@ -85,7 +85,7 @@ class Forward:
     survey
         The electrodes and readings.
     grid
-        The cells. The default is that of `make_grid`.
+        The cells. :func:`~invlib.earth.resistivity.make_grid` makes the default.
     order
         The degree of the polynomial in each element, from 1 to 6: by default 3 for a section and
         2 in 3-D. To see the numerical error of a model, raise it by one and compare.

@@ -131,7 +131,7 @@ def invert(
     survey
         The readings, at most 12,000 and all positive.
     grid
-        The cells, at most 8,000. The default is that of `make_grid`.
+        The cells, at most 8,000. :func:`~invlib.earth.resistivity.make_grid` makes the default.
     error
         The readings' relative standard deviations (0.03 for 3 %), in place of the survey's `sigma`.
     target

@@ -8,15 +8,19 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import lsmr
 
 import invlib
+from invlib.earth.tomography import ray_lengths
 
 NIST_SETS = ["Norris", "Pontius", "NoInt1", "NoInt2", "Filip", "Longley"]
 NIST_SETS += [f"Wampler{k}" for k in range(1, 6)]
+#: The error of the synthetic travel times.
+NOISE = 0.01
 
 
 def nist_digits(folder: Path, name: str) -> tuple[float, float]:
@@ -41,9 +45,7 @@ def race(task: str, ours: Callable[[], object], peer: Callable[[], object], limi
     times = np.zeros((5, 2))
     for row in times:
         for k, call in enumerate((ours, peer)):
-            start = time.process_time()
-            call()
-            row[k] = time.process_time() - start
+            row[k] = timed(call)[1]
     mine, theirs = times.min(axis=0)
     print(f"| {task} | {mine:.3f} | {theirs:.3f} | {mine / theirs:.2f} | {limit} |")
 
@@ -92,6 +94,42 @@ def large_problem(rng: np.random.Generator) -> str:
     )
 
 
+def tomography(side: int, rng: np.random.Generator) -> tuple[sparse.csr_array, np.ndarray]:
+    """Synthetic times of two rays for each cell, between random points on a square's sides."""
+    count, edges = 2 * side**2, np.linspace(0, 1, side + 1)
+    first = rng.integers(4, size=count)
+    ends = []
+    for wall in first, (first + rng.integers(1, 4, count)) % 4:
+        point = np.column_stack([rng.random(count), wall // 2])
+        ends.append(np.where(wall[:, None] % 2, point[:, ::-1], point))
+    G = ray_lengths(ends[0], ends[1], edges, edges)
+    x, z = np.meshgrid(*2 * [(edges[1:] + edges[:-1]) / 2])
+    m = 0.2 * np.sin(9 * x) * np.cos(7 * z) + 0.3 * (np.hypot(x - 0.6, z - 0.4) < 0.15)
+    return G, G @ m.ravel() + rng.normal(0, NOISE, count)
+
+
+def timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.process_time()
+    return call(), time.process_time() - start
+
+
+def rules_in_solves(rng: np.random.Generator, repeats: int = 3) -> None:
+    """What a rule, with its final fit, and printing cost in solves at the damping chosen."""
+    G, d = tomography(160, rng)
+    print("| 160 × 160, 51,200 rays | Damping | Solve (s) | Rule / solve | Print / solve |")
+    print("|---|---|---|---|---|")
+    for label, D in [("smoothed", invlib.grid_differences((160, 160))), ("damped", None)]:
+        solve = partial(invlib.damped_least_squares, G, d, sigma=NOISE, roughening=D)
+        for rule in ("gcv", "l-curve", "discrepancy"):
+            rows = []
+            for _ in range(repeats):
+                fit, choosing = timed(partial(solve, rule))
+                fit, solving = timed(partial(solve, fit.damping))
+                rows.append([solving, choosing / solving, timed(fit.__repr__)[1] / solving])
+            figures = "{:.1f} | {:.1f} | {:.3f}".format(*np.median(rows, axis=0))
+            print(f"| {label} by {rule} | {fit.damping:.3g} | {figures} |", flush=True)
+
+
 def main() -> None:
     rng = np.random.default_rng(0)
     print("| Task | invlib (s) | scipy (s) | Ratio | Limit |\n|---|---|---|---|---|")
@@ -113,6 +151,8 @@ def main() -> None:
                 3,
             )
     print(f"\n{remark}\n")
+    rules_in_solves(rng)
+    print()
 
     if "INVLIB_DATA_DIR" not in os.environ:
         print("NIST's certified values were skipped: set INVLIB_DATA_DIR to the data's folder.")

@@ -35,8 +35,8 @@ class ErrorKind(Enum):
     NOISE_ONLY = "noise only; the bias from imperfect resolution is not in it"
     POSTERIOR = "posterior"
     LINEARISED = "linearised at the result"
-    ASYMPTOTIC = "asymptotic, for many data"
-    SIMULATED = "the scatter of fits to simulated noise"
+    ASYMPTOTIC = "asymptotic, for many data with Gaussian noise"
+    SIMULATED = "the scatter of fits to simulated Gaussian noise"
 
 
 def model_resolution(G: Matrix, inverse: Matrix) -> Matrix:

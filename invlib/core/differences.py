@@ -10,6 +10,7 @@ from scipy import sparse
 from invlib.core.arrays import Matrix
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_filled, as_positive, require
+from invlib.core.memory import require_room
 
 
 def _differences(size: int, order: int) -> sparse.csr_array:
@@ -31,6 +32,11 @@ def difference_matrix(size: int, order: int = 1, *, spacing: float = 1.0) -> Mat
     spacing
         The distance between parameters. The result is divided by ``spacing**order``.
 
+    Returns
+    -------
+    numpy.ndarray
+        D, with ``size - order`` rows.
+
     Examples
     --------
     >>> difference_matrix(4, 2)
@@ -39,6 +45,7 @@ def difference_matrix(size: int, order: int = 1, *, spacing: float = 1.0) -> Mat
     """
     order = as_count("order", order, 0)
     size = as_count("size", size, order + 1)
+    require_room("D", (size - order, size), "Use grid_differences, which is sparse.")
     return _differences(size, order).toarray() / as_positive("spacing", spacing) ** order
 
 
@@ -56,6 +63,11 @@ def grid_differences(
         1 measures steepness and 2 roughness.
     spacing
         The cell size: one number, or one for each axis.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        D, with a row for each difference and a column for each cell.
 
     Examples
     --------

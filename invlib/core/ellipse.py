@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_matrix, as_probability, as_vector
+from invlib.core.inputs import ASYMMETRY, as_matrix, as_probability, as_vector
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,13 @@ class Ellipse:
     angle: float
 
     def outline(self, centre: ArrayLike = (0, 0)) -> Matrix:
-        """Points round the ellipse, as two rows."""
+        """Points round the ellipse, for drawing it.
+
+        Returns
+        -------
+        numpy.ndarray
+            Two rows, one for each parameter, with a point for every second degree.
+        """
         turn = np.linspace(0, 2 * np.pi, 181)
         c, s = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
         upright = np.array([self.major * np.cos(turn), self.minor * np.sin(turn)])
@@ -48,6 +54,11 @@ def error_ellipse(covariance: ArrayLike, probability: float | None = None) -> El
         The chance that the ellipse holds the truth. `None` gives the ellipse whose semi-axes are
         one standard deviation; that holds it only 39 % of the time.
 
+    Returns
+    -------
+    Ellipse
+        Its semi-axes and its direction.
+
     Examples
     --------
     >>> error_ellipse([[1, 0], [0, 4]])
@@ -60,8 +71,8 @@ def error_ellipse(covariance: ArrayLike, probability: float | None = None) -> El
             "Pick parameters i and j with covariance[np.ix_([i, j], [i, j])]."
         )
     product = C[0, 0] * C[1, 1]
-    symmetric = (C[0, 1] - C[1, 0]) ** 2 <= 1e-16 * product
-    if min(C[0, 0], C[1, 1]) < 0 or not symmetric or C[0, 1] ** 2 > product * (1 + 1e-8):
+    symmetric = (C[0, 1] - C[1, 0]) ** 2 <= ASYMMETRY**2 * product
+    if min(C[0, 0], C[1, 1]) < 0 or not symmetric or C[0, 1] ** 2 > product * (1 + ASYMMETRY):
         raise InputError(
             f"covariance is {C.tolist()}, but must be symmetric, with no negative variance "
             "and a correlation between -1 and 1."

@@ -11,6 +11,10 @@ from scipy.linalg.lapack import dpotrf
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
+from invlib.core.memory import require_room
+
+#: A correlation may differ from its mirror image by this much, which allows for rounding.
+ASYMMETRY = 1e-8
 
 
 def first_entry(name: str, wrong: NDArray[np.bool_]) -> tuple[str, tuple[int, ...]]:
@@ -75,9 +79,17 @@ def as_filled(
     return as_vector(name, array, size, per, infinite=infinite)
 
 
+def _expanded(name: str, value: Any) -> Any:
+    if not sparse.issparse(value):
+        return value
+    advice = "Use fewer rows or columns, or for independent errors give sigma in place of cov."
+    require_room(f"As a dense matrix, {name}", value.shape, advice)
+    return value.toarray()
+
+
 def as_matrix(name: str, value: Any, columns: int | None = None) -> Matrix:
     """A dense matrix. Where `columns` is given it must match, and a flat list is one row."""
-    array = as_array(name, value.toarray() if sparse.issparse(value) else value)
+    array = as_array(name, _expanded(name, value))
     if array.ndim == 1 and columns is not None:
         array = array[None, :]
     if array.size == 0:
@@ -140,7 +152,7 @@ def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 def covariance_root(name: str, value: Any, size: int, per: str) -> Matrix:
     """The lower triangular L with L L' equal to a covariance matrix, which is checked."""
-    cov = as_array(name, value.toarray() if sparse.issparse(value) else value)
+    cov = as_array(name, _expanded(name, value))
     if cov.shape != (size, size):
         raise InputError(
             f"{name} has shape {cov.shape}, but needs {(size, size)}, a row and a column for "
@@ -150,7 +162,7 @@ def covariance_root(name: str, value: Any, size: int, per: str) -> Matrix:
     require(name, cov, ~diagonal | (cov > 0), "a variance must be above zero")
     std = np.sqrt(np.diag(cov))
     correlation = cov / std / std[:, None]
-    symmetric = np.abs(correlation - correlation.T) <= 1e-8
+    symmetric = np.abs(correlation - correlation.T) <= ASYMMETRY
     require(name, cov, symmetric, "it must equal its mirror image across the diagonal")
     root, failed = dpotrf(correlation, lower=True)
     vanishing = np.flatnonzero(np.diag(root) ** 2 <= size * np.finfo(float).eps)

@@ -10,6 +10,16 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_filled, covariance_root, require
 
 
+def whiten(x: NDArray[np.float64], L: NDArray[np.float64]) -> NDArray[np.float64]:
+    """L⁻¹ x: data d or a kernel G, in the units of errors whose covariance is L Lᵀ.
+
+    For independent errors L is the list of the σ, and row i is divided by σᵢ.
+    """
+    if L.ndim == 1:
+        return (x.T / L).T
+    return solve_triangular(L, x, lower=True, check_finite=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Noise:
     """Data errors with covariance L L'.
@@ -49,11 +59,9 @@ class Noise:
 
     def whiten(self, x: NDArray[np.float64], *, transpose: bool = False) -> NDArray[np.float64]:
         """L⁻¹ x (or L⁻ᵀ x), for a vector or a matrix with a row for each datum."""
-        if self.correlated:
-            return solve_triangular(
-                self.root, x, lower=True, trans=int(transpose), check_finite=False
-            )
-        return (x.T / self.root).T
+        if transpose and self.correlated:
+            return solve_triangular(self.root, x, lower=True, trans="T", check_finite=False)
+        return whiten(x, self.root)
 
     def colour(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         """L x, which undoes `whiten`."""

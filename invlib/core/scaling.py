@@ -5,11 +5,14 @@ from scipy.linalg import svdvals
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
 
+#: The squares of numbers up to this size can be summed without overflow.
+SQUARABLE = 1e140
+
 
 def column_lengths(A: Matrix) -> Vector:
     """The length of each column, without overflow; 1 for a column of zeros."""
     lengths = np.sqrt(np.einsum("ij,ij->j", A, A))
-    for j in np.flatnonzero((lengths < 1e-140) | (lengths > 1e140)):
+    for j in np.flatnonzero((lengths < 1 / SQUARABLE) | (lengths > SQUARABLE)):
         lengths[j] = np.hypot.reduce(A[:, j], initial=0.0) or 1.0
     return lengths
 

@@ -17,6 +17,10 @@ from invlib.core.summary import MOST_ROWS, Summary, counted
 
 #: The table shows intervals once an end is this share of its reach away from the symmetric one.
 LOPSIDED = 0.25
+#: Fewer degrees of freedom than this are the rounding error of an exact fit.
+LEAST_DOF = 1e-6
+#: Degrees of freedom this near to a whole number are that number.
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -73,6 +77,8 @@ class Solution:
     #: The bounds on the model, and which parameters were fitted as logarithms.
     _bounds: tuple[Any, Any] = (-np.inf, np.inf)
     _log: Any = False
+    #: The variance of the noise, for a method where it is not chi2 / dof; NaN if it is unknown.
+    _noise_variance: float | None = None
 
     @cached_property
     def chi2(self) -> float:
@@ -83,7 +89,7 @@ class Solution:
     def dof(self) -> float:
         """The degrees of freedom, which are N minus the trace of the data resolution."""
         left = self.residual.size - self._appraisal.fitted
-        return round(left) if abs(left - round(left)) < 1e-9 else left
+        return round(left) if abs(left - round(left)) < ROUNDING else left
 
     @property
     def rank(self) -> int:
@@ -166,16 +172,20 @@ class Solution:
 
     @property
     def _can_tell_noise(self) -> bool:
-        return self._noise.given or self.dof > 1e-6
+        return self._noise.given or (
+            self.dof > LEAST_DOF and not np.isnan(self._noise_variance or 0)
+        )
 
     @property
     def _variance_factor(self) -> float:
         if not self._can_tell_noise:
             raise InputError(
-                "The fit uses up all the data, so no residual is left to estimate the noise from. "
-                "Pass sigma (or cov) to the solver to get errors."
+                "No residual is left to estimate the noise from: the method uses up all the data, "
+                "or does not aim to fit them. Pass sigma (or cov) to the solver to get errors."
             )
-        return 1.0 if self._noise.given else self.chi2 / self.dof
+        if self._noise.given:
+            return 1.0
+        return self.chi2 / self.dof if self._noise_variance is None else self._noise_variance
 
     def _scaled(self, unit: Matrix) -> Matrix:
         """Variances for the actual noise. What is infinite stays so, even after a perfect fit."""

@@ -1,7 +1,6 @@
 """Backus and Gilbert's local averages, and the spread that measures how local an average is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +10,15 @@ from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionError
 from invlib.core.inputs import as_matrix, as_vector, require
+from invlib.core.memory import require_room
 from invlib.core.solution import Solution
-from invlib.linear.graded import nonzero_svd
+from invlib.linear._graded import nonzero_svd
 from invlib.linear.operators import Operator
 from invlib.linear.rules import as_damping
 from invlib.linear.system import System
 
-__all__ = ["backus_gilbert", "spread"]
+#: Kernels of unit length have no area if their sums are below this, which is rounding.
+NO_AREA = 1e-9
 
 
 def as_edges(edges: ArrayLike, size: int) -> Vector:
@@ -31,6 +32,7 @@ def as_edges(edges: ArrayLike, size: int) -> Vector:
 def _spread_weights(edges: ArrayLike, size: int) -> Matrix:
     """Row k holds the w for which ``w @ R[k]**2`` is the spread about the middle of cell k."""
     edges = as_edges(edges, size)
+    require_room("The averaging kernels", (size, size), "Use fewer, wider cells.")
     widths = np.diff(edges)
     middles = edges[:-1] + widths / 2
     return 12 * (middles - middles[:, None]) ** 2 / widths + widths
@@ -48,6 +50,11 @@ def spread(resolution: ArrayLike, edges: ArrayLike | None = None) -> Vector:
         spread, ``12 * integral of (x - x0)^2 A(x)^2``, in the units of `edges`: a plain average
         over a length L has spread L. It is a width only for a row that sums to 1. Without them
         it is Dirichlet's, the sum of the squares of a row of ``R - I``.
+
+    Returns
+    -------
+    numpy.ndarray
+        The spread of each row.
 
     Examples
     --------
@@ -82,9 +89,9 @@ def backus_gilbert(
     Parameters
     ----------
     G
-        The N × M kernel: each data kernel, integrated over each cell.
+        The N × M kernel. Each row is a data kernel, integrated over each cell.
     d, sigma, cov, names
-        As for `least_squares`.
+        See :func:`~invlib.least_squares`.
     edges
         The M + 1 boundaries of the cells, rising.
     damping
@@ -95,8 +102,8 @@ def backus_gilbert(
     -------
     Solution
         Its `model` holds the averages and `std` their errors. Each row of its `resolution` is an
-        averaging kernel times the cells' widths, and `spread` gives its width. The averages are
-        not a model that fits the data, so the noise cannot be estimated: errors need `sigma`.
+        averaging kernel times the cells' widths, and :func:`~invlib.spread` gives its width. The
+        averages are not a model that fits the data, so their errors need `sigma`.
 
     Examples
     --------
@@ -108,44 +115,33 @@ def backus_gilbert(
     if damping:
         system.noise.require("Trading spread against variance")
     U, s, V = nonzero_svd(system.kernel)
-    areas = V.sum(axis=0)
-    if np.linalg.norm(areas) < 1e-9:
+    if np.linalg.norm(V.sum(axis=0)) < NO_AREA:
         raise InversionError(
             "Every row of G sums to zero, so the data do not see the model's mean and no "
             "combination of them is an average. Add a datum that does."
         )
-    # The averaging kernel V z takes the data in the combination U (z / s).
-    Z = np.empty((system.size, s.size))
-    for k, w in enumerate(weights):
-        z = cho_solve(cho_factor((V.T * w) @ V + np.diag((damping / s) ** 2)), areas)
-        Z[k] = z / (areas @ z)
+    # The combinations U'd / s of the data have the independent kernels V' and the errors 1 / s.
+    Z = np.array([average_coefficients(V.T, w, 1 / s, damping) for w in weights])
     appraisal = DenseAppraisal(system.kernel, (Z / s) @ U.T, ErrorKind.NOISE_ONLY)
     appraisal.resolution = Z @ V.T
     appraisal.resolution_diagonal = np.diag(appraisal.resolution).copy()
-    model = appraisal.inverse @ system.data
-    predicted = system.G @ model
-    return _Averages(
-        model=model,
-        predicted=predicted,
-        residual=system.d - predicted,
-        method="Backus-Gilbert averages",
-        names=system.names,
+    return system.solution(
+        appraisal.inverse @ system.data,
+        "Backus-Gilbert averages",
+        appraisal,
         damping=damping,
         notes=("These are local averages, which need not fit the data.",),
-        _noise=system.noise,
-        _appraisal=appraisal,
+        _noise_variance=np.nan,
     )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Averages(Solution):
-    """A solution whose residuals say nothing about the noise."""
+def average_coefficients(G: Matrix, w: Vector, sigma: Vector, damping: float) -> Vector:
+    """a = (K + ε² C_d)⁻¹ c, scaled so that cᵀa = 1.
 
-    @property
-    def _can_tell_noise(self) -> bool:
-        return self._noise.given
-
-    @property
-    def _variance_factor(self) -> float:
-        self._noise.require("The error of an average")
-        return 1.0
+    Row i of G is data kernel i, integrated over each cell, and `sigma` holds the
+    data's errors. Each w is a cell's mean of 12 (x − x₀)², over its width.
+    """
+    K = (G * w) @ G.T
+    c = G.sum(axis=1)
+    a = cho_solve(cho_factor(K + np.diag((damping * sigma) ** 2)), c)
+    return a / (c @ a)

@@ -12,16 +12,13 @@ from invlib.core.errors import RankDeficientError
 from invlib.core.inputs import as_vector
 from invlib.core.scaling import column_lengths
 from invlib.core.solution import Solution
-from invlib.linear.exact import Substitution
-from invlib.linear.graded import complement, nonzero_svd
-from invlib.linear.iterative import Run, Settings, find_free, iterate
+from invlib.linear._exact import Substitution
+from invlib.linear._graded import complement, nonzero_svd
+from invlib.linear._iterative import Run, Settings, find_free, iterate, probed_appraisal
+from invlib.linear._stack import Stack
 from invlib.linear.operators import Operator, as_operator, dense
-from invlib.linear.probing import probed_appraisal
 from invlib.linear.spectrum import Spectrum, undetermined
-from invlib.linear.stack import Stack
 from invlib.linear.system import System
-
-__all__ = ["constrained_least_squares"]
 
 METHOD = "Constrained least squares"
 
@@ -46,7 +43,7 @@ def constrained_least_squares(
     Parameters
     ----------
     G, d, sigma, cov, names, solver, tolerance, max_iterations, probes, rng
-        As for `least_squares`.
+        See :func:`~invlib.least_squares`.
     F, h
         The constraints, one in each row. A constraint may be stated more than once.
 
@@ -76,22 +73,35 @@ def constrained_least_squares(
     F = dense("F", as_operator("F", F, system.size))
     h = as_vector("h", h, len(F), "row of F")
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if settings.iterates(system.G, effort=4):
+    if settings.iterates(system.G, effort=Settings.CHEAP):
         return _by_iteration(system, F, h, settings)
     return _by_factorisation(system, F, h)
 
 
+def constrained_solve(
+    G: Matrix, d: Vector, F: Matrix, h: Vector
+) -> tuple[Vector, Vector, Spectrum]:
+    """Solve GᵀG m + Fᵀλ = Gᵀd and F m = h, for whitened G and d.
+
+    The second gives some parameters in terms of the others: m = m_par + Z y,
+    with F m_par = h and F Z = 0. What is left is least squares for y, and then
+    the first gives λ. Returns m, λ and the patterns that the data determine.
+    """
+    ties = Substitution.of(F, h, column_lengths(G) * G.any(axis=0))
+    m_par, Z = ties.start, ties.basis()
+    U, s, V = nonzero_svd(G @ Z, abs(G) @ abs(Z))  # the second sizes the rounding
+    if s.size < Z.shape[1]:
+        raise _undetermined(Z @ complement(V) * ties.units[:, None], ties.units)
+    X = Z @ (V / s)
+    m = m_par + X @ (U.T @ (d - G @ m_par))
+    return m, ties.multipliers(G.T @ (d - G @ m)), Spectrum(U, s, X)
+
+
 def _by_factorisation(system: System, F: Matrix, h: Vector) -> Solution:
-    ties = Substitution.of(F, h, column_lengths(system.kernel) * system.kernel.any(axis=0))
-    A, Z = system.kernel / ties.units, ties.expand(np.eye(ties.others.size))
-    Q, s, V = nonzero_svd(A @ Z, np.abs(A) @ np.abs(Z))
-    if s.size < ties.others.size:
-        raise _undetermined(Z @ complement(V), ties.units)
-    spectrum, filters = Spectrum(Q, s, Z @ (V / s) / ties.units[:, None]), np.ones(s.size)
-    model = ties.start + spectrum.solve(system.unexplained(ties.start), filters)
-    appraisal = spectrum.appraisal(system.kernel, filters, ErrorKind.PROPAGATED, rank=None)
-    multipliers = ties.multipliers(system.kernel.T @ system.unexplained(model))
-    return system.solution(model, METHOD, appraisal, multipliers=multipliers)
+    m, multipliers, spectrum = constrained_solve(system.kernel, system.data, F, h)
+    kept = np.ones(spectrum.values.size)
+    appraisal = spectrum.appraisal(system.kernel, kept, ErrorKind.PROPAGATED, rank=None)
+    return system.solution(m, METHOD, appraisal, multipliers=multipliers)
 
 
 def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> Solution:

@@ -2,21 +2,20 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.core.arrays import Seed
+from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.solution import Solution
 from invlib.linear import rules
-from invlib.linear.bounded import Bounds, Box
-from invlib.linear.iterative import Settings
-from invlib.linear.operators import Operator
-from invlib.linear.regularised import Regularised
-from invlib.linear.scan import choose_by_scan
-from invlib.linear.stack import Stack
+from invlib.linear._bounded import Bounds
+from invlib.linear._iterative import Settings
+from invlib.linear._regularised import Regularised
+from invlib.linear._scan import solve_by_rule
+from invlib.linear.operators import Operator, dense
+from invlib.linear.spectrum import Spectrum, generalised_svd
 from invlib.linear.system import System
-from invlib.linear.trade_off import TradeOff
-
-__all__ = ["damped_least_squares"]
+from invlib.linear.trade_off import TradeOff, damped_solution
 
 
 def damped_least_squares(
@@ -42,24 +41,24 @@ def damped_least_squares(
     Parameters
     ----------
     G, d, sigma, cov
-        As for `least_squares`.
+        See :func:`~invlib.least_squares`.
     damping
         A number, or the rule that chooses one. The value used is the result's `damping`.
 
-        - ``"discrepancy"``: the damping at which chi-squared equals `target`. It needs `sigma` or
-          `cov`, and is only as good as they are.
-        - ``"gcv"``: the least generalised cross-validation score. It needs independent errors, or
-          their `cov` up to a factor.
-        - ``"l-curve"``: the corner of the curve of log roughness against log misfit.
+        - ``"discrepancy"`` makes chi-squared equal to `target`. It needs `sigma` or `cov`, and is
+          only as good as they are.
+        - ``"gcv"`` takes the least generalised cross-validation score. It needs independent
+          errors, or their `cov` up to a factor.
+        - ``"l-curve"`` takes the corner of the curve of log roughness against log misfit.
     roughening
         The matrix D, dense, sparse or an operator; by default the identity. See
-        `difference_matrix` and `grid_differences`.
+        :func:`~invlib.difference_matrix` and :func:`~invlib.grid_differences`.
     reference
         The model to damp toward: M numbers, or one for all. By default zero.
     target
         The chi-squared for the discrepancy rule; by default N.
     bounds, names, solver, tolerance, max_iterations, probes, rng
-        As for `least_squares`.
+        See :func:`~invlib.least_squares`.
 
     Returns
     -------
@@ -69,7 +68,8 @@ def damped_least_squares(
     Raises
     ------
     InversionError
-        If the L-curve has no corner, or no model reaches the discrepancy target.
+        If the L-curve has no corner, cross-validation asks for no damping at all, or no model
+        reaches the discrepancy target.
     RankDeficientError
         If a combination of the parameters changes neither the data nor ``D m``. An iteration looks
         only for an untouched parameter and for a shift of all parameters together.
@@ -77,7 +77,8 @@ def damped_least_squares(
     Warns
     -----
     InversionWarning
-        If a rule asks for no damping or for endless damping, or an iteration does not converge.
+        If a rule asks for endless damping, so that the simplest model is returned, or if
+        an iteration does not converge.
 
     See Also
     --------
@@ -92,12 +93,29 @@ def damped_least_squares(
     D, reference = system.roughening(roughening), system.reference(reference)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
     chi2 = rules.target_for(damping, target, system)
-    by_rule = isinstance(damping, str)
-    if bounds is None and not settings.iterates(system.G, D, effort=20 if by_rule else 1):
-        return TradeOff.of(system, D, reference).solution(damping, target=target)
-
-    box = None if bounds is None else Box.of(bounds, system.size)
-    problem = Regularised(Stack(system, D), reference, box, settings)
+    effort = Settings.REUSED if isinstance(damping, str) else 1
+    if bounds is not None or settings.iterates(system.G, D, effort=effort):
+        problem = Regularised.of(system, settings, bounds, D, reference)
+        if isinstance(damping, str):
+            return solve_by_rule(problem, damping, chi2)
+        return problem.solution("Damped least squares", rules.as_damping(damping))
     if isinstance(damping, str):
-        return problem.solution("Damped least squares", *choose_by_scan(problem, damping, chi2))
-    return problem.solution("Damped least squares", rules.as_damping(damping))
+        return TradeOff.of(system, D, reference).solution(damping, target=target)
+    damping, D = rules.as_damping(damping), None if D is None else dense("roughening", D)
+    m, spectrum = damped_solve(system.kernel, system.data, damping, D, reference)
+    return damped_solution(system, spectrum, m, damping)
+
+
+def damped_solve(
+    G: Matrix, d: Vector, damping: float, D: Matrix | None, m_ref: Vector
+) -> tuple[Vector, Spectrum]:
+    """m = m_ref + (GᵀG + ε² DᵀD)⁻¹ Gᵀ(d − G m_ref), for whitened G and d.
+
+    The generalised SVD finds patterns X that make both matrices diagonal:
+    with G X = U, Xᵀ GᵀG X = I and Xᵀ DᵀD X = diag(1 / s²). The inverse is
+    then X diag(f) Xᵀ, with f = 1 / (1 + ε² / s²). Returns m and that SVD.
+    """
+    spectrum = generalised_svd(G, D).determined()
+    U, s, X = spectrum.U, spectrum.values, spectrum.X
+    f = (1 / np.hypot(1, damping / s)) ** 2  # hypot cannot overflow
+    return m_ref + X @ (f * (U.T @ (d - G @ m_ref))), spectrum

@@ -5,10 +5,8 @@ from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_array, as_matrix, as_vector, require
+from invlib.core.inputs import ASYMMETRY, as_array, as_matrix, as_vector, require
 from invlib.core.noise import Noise
-
-__all__ = ["measurement_gains"]
 
 
 def measurement_gains(
@@ -35,6 +33,11 @@ def measurement_gains(
         M coefficients. With them the error is the standard deviation of ``combination @ m``;
         without them, the volume of the error ellipsoid.
 
+    Returns
+    -------
+    numpy.ndarray
+        The gain of each candidate, 1 or more.
+
     Examples
     --------
     >>> measurement_gains([[3, 0], [0, 8]], [[1, 0], [0, 1]], sigma=1)
@@ -45,9 +48,9 @@ def measurement_gains(
         raise InputError(f"covariance has shape {C.shape}, but must be square.")
     std = np.sqrt(np.abs(np.diag(C)))
     correlation = C / np.outer(*2 * [np.where(std > 0, std, 1.0)])
-    symmetric = np.abs(correlation - correlation.T) <= 1e-8
+    symmetric = np.abs(correlation - correlation.T) <= ASYMMETRY
     require("covariance", C, symmetric, "it must equal its mirror image across the diagonal")
-    if np.linalg.eigvalsh(correlation)[0] < -1e-8:
+    if np.linalg.eigvalsh(correlation)[0] < -ASYMMETRY:
         raise InputError("covariance gives some combination a negative variance. Check it.")
     rows = as_matrix("candidates", candidates, len(C))
     rows = Noise.of(len(rows), as_array("sigma", sigma)).whiten(rows)

@@ -10,6 +10,7 @@ from invlib.core.arrays import EPSILON, Matrix, Vector
 from invlib.core.errors import InputError, RankDeficientError
 from invlib.core.inputs import as_matrix, as_vector, require
 from invlib.core.scaling import column_lengths, scaled_rank
+from invlib.linear._graded import balancing_units, row_sizes
 
 __all__ = [
     "back_substitution",
@@ -21,9 +22,20 @@ __all__ = [
     "qr",
 ]
 
+#: Two corrections bring each equation to its own rounding error, in any units.
+ROUNDS = 3
+#: An entry may differ from its mirror image by this share, which allows for rounding.
+ASYMMETRY = 1e-10
+
 
 def back_substitution(U: ArrayLike, b: ArrayLike) -> Vector:
-    """Solve U x = b for an upper triangular U, from the last row up."""
+    """Solve U x = b for an upper triangular U, from the last row up.
+
+    Returns
+    -------
+    numpy.ndarray
+        The solution x.
+    """
     U = _triangular("U", U, upper=True)
     x = as_vector("b", b, len(U), "row of U")
     for i in reversed(range(len(U))):
@@ -32,7 +44,13 @@ def back_substitution(U: ArrayLike, b: ArrayLike) -> Vector:
 
 
 def forward_substitution(L: ArrayLike, b: ArrayLike) -> Vector:
-    """Solve L x = b for a lower triangular L, from the first row down."""
+    """Solve L x = b for a lower triangular L, from the first row down.
+
+    Returns
+    -------
+    numpy.ndarray
+        The solution x.
+    """
     L = _triangular("L", L, upper=False)
     x = as_vector("b", b, len(L), "row of L")
     for i in range(len(L)):
@@ -41,7 +59,13 @@ def forward_substitution(L: ArrayLike, b: ArrayLike) -> Vector:
 
 
 def lu(A: ArrayLike) -> tuple[np.ndarray, Matrix, Matrix]:
-    """Factorise a square matrix as ``A[order] = L @ U``. Returns order, L and U."""
+    """Factorise a square matrix as ``A[order] = L @ U``.
+
+    Returns
+    -------
+    order, L, U : numpy.ndarray
+        The order of the rows, and the lower and upper triangles.
+    """
     U = _invertible(A)
     L, order = np.zeros_like(U), np.arange(len(U))
     for k in range(len(U)):
@@ -54,14 +78,29 @@ def lu(A: ArrayLike) -> tuple[np.ndarray, Matrix, Matrix]:
 
 
 def gauss_elimination(A: ArrayLike, b: ArrayLike) -> Vector:
-    """Solve the square system A x = b by elimination with row exchanges."""
+    """Solve the square system A x = b by elimination with row exchanges, in any units.
+
+    Returns
+    -------
+    numpy.ndarray
+        The solution x.
+    """
+    A, b = _level_rows(A, b)
     order, L, U = lu(A)
-    b = as_vector("b", b, len(U), "row of A")
-    return back_substitution(U, forward_substitution(L, b[order]))
+    x = np.zeros(len(A))
+    for _ in range(ROUNDS):  # the first solves; the others solve for what rounding left over
+        x += back_substitution(U, forward_substitution(L, (b - A @ x)[order]))
+    return x
 
 
 def cholesky(A: ArrayLike) -> Matrix:
-    """The lower triangular L with ``A = L @ L.T``, for a symmetric positive definite A."""
+    """The lower triangular L with ``A = L @ L.T``, for a symmetric positive definite A.
+
+    Returns
+    -------
+    numpy.ndarray
+        The factor L.
+    """
     A = _symmetric(A)
     L = np.zeros_like(A)
     for j in range(len(A)):
@@ -73,7 +112,13 @@ def cholesky(A: ArrayLike) -> Matrix:
 
 
 def qr(A: ArrayLike) -> tuple[Matrix, Matrix]:
-    """Factorise a matrix with independent columns as ``A = Q @ R``. Returns Q and R."""
+    """Factorise a matrix with independent columns as ``A = Q @ R``.
+
+    Returns
+    -------
+    Q, R : numpy.ndarray
+        Orthonormal columns, and an upper triangle.
+    """
     Q = _independent(as_matrix("A", A))
     R = np.zeros((Q.shape[1], Q.shape[1]))
     for j in range(Q.shape[1]):
@@ -87,9 +132,14 @@ def qr(A: ArrayLike) -> tuple[Matrix, Matrix]:
 
 
 def cramer(A: ArrayLike, b: ArrayLike) -> Vector:
-    """Solve the square system A x = b as ratios of determinants."""
-    A = _invertible(A)
-    b = as_vector("b", b, len(A), "row of A")
+    """Solve the square system A x = b as ratios of determinants.
+
+    Returns
+    -------
+    numpy.ndarray
+        The solution x.
+    """
+    A, b = _level_rows(_invertible(A), b)
     # Logarithms, because the determinant of a harmless matrix can overflow.
     sign, log_size = np.linalg.slogdet(A)
     x = np.empty(len(A))
@@ -111,6 +161,13 @@ def _square(name: str, value: ArrayLike) -> Matrix:
     return A
 
 
+def _level_rows(value: ArrayLike, b: ArrayLike) -> tuple[Matrix, Vector]:
+    """The same equations, in units in which no pivot looks large only because its row is."""
+    A = _square("A", value)
+    sizes = row_sizes(A / balancing_units(A))
+    return A / sizes[:, None], as_vector("b", b, len(A), "row of A") / sizes
+
+
 def _triangular(name: str, value: ArrayLike, *, upper: bool) -> Matrix:
     A = _square(name, value)
     outside = np.tril(A, -1) if upper else np.triu(A, 1)
@@ -124,7 +181,7 @@ def _triangular(name: str, value: ArrayLike, *, upper: bool) -> Matrix:
 def _symmetric(value: ArrayLike) -> Matrix:
     A = _square("A", value)
     size = np.sqrt(np.abs(np.diag(A)))
-    mirrored = np.abs(A - A.T) <= 1e-10 * np.outer(size, size)
+    mirrored = np.abs(A - A.T) <= ASYMMETRY * np.outer(size, size)
     require("A", A, mirrored, "it must equal its mirror image across the diagonal. Use lu")
     return A
 

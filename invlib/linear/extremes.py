@@ -7,13 +7,18 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionError, RankDeficientError
 from invlib.core.inputs import as_positive, as_vector
 from invlib.core.scaling import column_lengths
-from invlib.linear.bounded import Bounds, Box
-from invlib.linear.graded import nonzero_svd
+from invlib.linear._bounded import Bounds, Box
+from invlib.linear._graded import nonzero_svd
 from invlib.linear.operators import Operator
+from invlib.linear.rules import ROOT_ACCURACY
 from invlib.linear.spectrum import undetermined
 from invlib.linear.system import System
 
-__all__ = ["extreme_models"]
+#: With columns of unit length, a share of the combination in the null space that is more than
+#: rounding; and the same for a linear programme, whose tolerance is wider.
+UNSEEN, UNSEEN_IN_PROGRAMME = 1e-9, 1e-6
+#: The aims that are tried, in standard deviations; beyond the last, rounding hides the data.
+REACHES = 4.0 ** np.arange(25)
 
 
 def extreme_models(
@@ -33,12 +38,17 @@ def extreme_models(
     Parameters
     ----------
     G, d, sigma, cov, bounds
-        As for `least_squares`. One of `sigma` and `cov` is needed.
+        See :func:`~invlib.least_squares`. One of `sigma` and `cov` is needed.
     combination
-        M coefficients: a single 1 for one parameter, or the cells' volumes for a total mass.
+        M coefficients, such as a single 1 for one parameter or the cells' volumes for a mass.
     increase
         How far chi-squared may rise above its least value. Without bounds, 1 moves the
         combination by one standard deviation and 4 by two.
+
+    Returns
+    -------
+    low, high : numpy.ndarray
+        The two models.
 
     Raises
     ------
@@ -69,11 +79,16 @@ def extreme_models(
 
     U, s, V = nonzero_svd(A)
     unseen = c - V @ (V.T @ c)
-    if np.abs(unseen).max() > 1e-9:
+    if np.abs(unseen).max() > UNSEEN:
         raise _unlimited(unseen, units)
-    best, way = V @ (U.T @ b / s), V.T @ c / s
-    step = np.sqrt(increase) * V @ (way / s) / np.linalg.norm(way)
+    best, step = V @ (U.T @ b / s), extreme_step(V / s, c, increase)
     return (best - step) / units, (best + step) / units
+
+
+def extreme_step(X: Matrix, c: Vector, increase: float) -> Vector:
+    """Δm = √(Δχ² / cᵀC c) C c, where C = X Xᵀ is the covariance."""
+    y = X.T @ c  # so that C c = X y and cᵀC c = yᵀy
+    return np.sqrt(increase / (y @ y)) * (X @ y)
 
 
 def _unlimited(direction: Vector, units: Vector) -> RankDeficientError:
@@ -92,7 +107,7 @@ def _push(A: Matrix, b: Vector, c: Vector, box: Box, increase: float, units: Vec
 
     open_ways = np.column_stack([np.isinf(box.lower) * -1.0, np.isinf(box.upper) * 1.0])
     escape = linprog(-c, A_eq=A, b_eq=np.zeros(b.size), bounds=open_ways)
-    if escape.success and escape.fun < -1e-6:
+    if escape.success and escape.fun < -UNSEEN_IN_PROGRAMME:
         raise _unlimited(escape.x, units)
 
     best = box.minimise(A, b).x
@@ -105,9 +120,9 @@ def _push(A: Matrix, b: Vector, c: Vector, box: Box, increase: float, units: Vec
     def excess(reach: float) -> float:
         return float(np.sum((b - A @ pulled(reach)) ** 2) - allowed)
 
-    for reach in np.sqrt(increase) * 4.0 ** np.arange(25):
+    for reach in np.sqrt(increase) * REACHES:
         if excess(reach) > 0:
-            return pulled(brentq(excess, 0.0, reach, xtol=1e-12 * reach))
+            return pulled(brentq(excess, 0.0, reach, xtol=ROOT_ACCURACY * reach))
         if np.array_equal((model := pulled(reach))[c != 0], corner):
             return model
     raise InversionError(

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import qr, solve_triangular, svdvals
 
-from invlib.core.arrays import Seed
+from invlib.core.arrays import Matrix, Seed, Vector
+from invlib.core.noise import whiten
+from invlib.core.scaling import column_lengths, numerical_rank
 from invlib.core.solution import Solution
-from invlib.linear.bounded import Bounds, Box
-from invlib.linear.full_rank import solve_full_rank
-from invlib.linear.iterative import Settings
-from invlib.linear.operators import Operator
-from invlib.linear.regularised import Regularised
-from invlib.linear.stack import Stack
+from invlib.linear._bounded import Bounds
+from invlib.linear._full_rank import full_rank_appraisal, full_rank_spectrum, has_heavy_rows
+from invlib.linear._iterative import Settings
+from invlib.linear._regularised import Regularised
+from invlib.linear.operators import Operator, dense
 from invlib.linear.system import System
-
-__all__ = ["least_squares"]
 
 
 def least_squares(
@@ -36,7 +37,7 @@ def least_squares(
     Parameters
     ----------
     G
-        The N × M kernel: an array, a sparse matrix or a ``LinearOperator``.
+        The N × M kernel, as an array, a sparse matrix or a ``LinearOperator``.
     d
         The N data.
     sigma
@@ -59,7 +60,13 @@ def least_squares(
     probes, rng
         Beyond about 2,000 parameters an iteration's appraisal is estimated from this many random
         solves. Each `std` is then off by about ``1 / sqrt(2 probes)`` of itself, and each entry of
-        `resolution_diagonal` by up to about ``0.5 / sqrt(probes)``.
+        `resolution_diagonal` by up to about ``0.5 / sqrt(probes)``. The table of a large fit
+        shows them only after they have been read.
+
+    Returns
+    -------
+    Solution
+        The estimate, with its errors and its misfit. Print it for a table.
 
     Raises
     ------
@@ -75,9 +82,35 @@ def least_squares(
     """
     system = System.of(G, d, sigma, cov, names)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if bounds is None and not settings.iterates(system.G, effort=4):
-        model, appraisal = solve_full_rank(system.kernel, system.data)
-        return system.solution(model, "Least squares", appraisal)
-    box = None if bounds is None else Box.of(bounds, system.size)
-    problem = Regularised(Stack(system), system.reference(None), box, settings)
-    return problem.solution("Least squares", None)
+    if bounds is not None or settings.iterates(system.G, effort=Settings.CHEAP):
+        return Regularised.of(system, settings, bounds).solution("Least squares", None)
+    m, X = weighted_solve(dense("G", system.G), system.d, system.noise.root)
+    return system.solution(m, "Least squares", full_rank_appraisal(system.kernel, X))
+
+
+def weighted_solve(G: Matrix, d: Vector, L: Matrix) -> tuple[Vector, Matrix]:
+    """m = (GᵀWG)⁻¹ GᵀW d, with the weights W = (L Lᵀ)⁻¹.
+
+    Returns m, and the X for which its covariance (GᵀWG)⁻¹ is X Xᵀ.
+    """
+    G, d = whiten(G, L), whiten(d, L)
+    if has_heavy_rows(G):  # weights so unequal that QR would round the light data away
+        spectrum = full_rank_spectrum(G)
+        return spectrum.solve(d), spectrum.X
+    return qr_solve(G, d)
+
+
+def qr_solve(G: Matrix, d: Vector) -> tuple[Vector, Matrix]:
+    """Solve the normal equations GᵀG m = Gᵀd. With G = Q R they are R m = Qᵀd.
+
+    Returns m, and X = R⁻¹, for which (GᵀG)⁻¹ = X Xᵀ.
+    """
+    M = G.shape[1]
+    lengths = column_lengths(G)  # divided out, so that units play no part
+    # With d as one more column, the factorisation leaves Qᵀd there.
+    _, triangle = qr(np.column_stack([G / lengths, d]), mode="raw")
+    R, Qtd = triangle[:M, :M], triangle[:M, M]
+    if numerical_rank(svdvals(R), G.shape) < M:
+        full_rank_spectrum(G)  # raises an error that names what the data leave free
+    m, X = solve_triangular(R, Qtd), solve_triangular(R, np.eye(M))
+    return m / lengths, X / lengths[:, None]

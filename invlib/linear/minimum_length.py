@@ -13,19 +13,24 @@ from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InversionError, InversionWarning
 from invlib.core.solution import Solution
-from invlib.linear.exact import consistent_rows
-from invlib.linear.full_rank import solve_full_rank
-from invlib.linear.graded import nonzero_svd, row_sizes
-from invlib.linear.iterative import Run, Settings, iterate
+from invlib.linear._exact import consistent_rows
+from invlib.linear._full_rank import full_rank_appraisal
+from invlib.linear._graded import nonzero_svd, row_sizes
+from invlib.linear._iterative import Run, Settings, iterate, probed_appraisal
+from invlib.linear._regularised import Regularised
+from invlib.linear._stack import VISIBLE, Stack
+from invlib.linear.least_squares import weighted_solve
 from invlib.linear.operators import Operator, dense
-from invlib.linear.probing import probed_appraisal
-from invlib.linear.regularised import Regularised
 from invlib.linear.spectrum import generalised_svd
-from invlib.linear.stack import Stack
 from invlib.linear.system import System
 
-__all__ = ["minimum_length"]
-
+#: The later rounds of the solve mend what rounding does to parameters in mixed units.
+ROUNDS = 3
+#: A fit that misses by more than this share of the data is not exact.
+EXACT = 1e-6
+#: By iteration: the damping of the inner fits as a share of the balance, how much tighter their
+#: tolerance is, and the most of them. Light damping makes the outer iteration short.
+LIGHT, TIGHTER, MOST_FITS = 0.01, 1000, 100
 NO_FIT = "No model fits these data exactly"
 ADVICE = (
     "The SVD (truncated_svd) gives the shortest model among those that fit best, and "
@@ -53,14 +58,19 @@ def minimum_length(
     Parameters
     ----------
     G, d, names, solver, tolerance, max_iterations, probes, rng
-        As for `least_squares`.
+        See :func:`~invlib.least_squares`.
     sigma, cov
         The errors of the data. They do not change the model, but its errors need them.
     roughening
-        The matrix D, such as a `difference_matrix`; by default the identity. ``D'D`` may be
-        singular, as long as the data see what D does not.
+        The matrix D, such as a :func:`~invlib.difference_matrix`; by default the identity.
+        ``D'D`` may be singular, as long as the data see what D does not.
     reference
         The model to stay close to: M numbers, or one for all. By default zero.
+
+    Returns
+    -------
+    Solution
+        Its errors show the noise only. Read them beside its resolution, which shows the bias.
 
     Raises
     ------
@@ -77,9 +87,25 @@ def minimum_length(
     system = System.of(G, d, sigma, cov, names)
     D, reference = system.roughening(roughening), system.reference(reference)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if settings.iterates(system.G, D, effort=4):
+    if settings.iterates(system.G, D, effort=Settings.CHEAP):
         return _by_iteration(Stack(system, D), reference, settings)
     return _by_factorisation(system, D, reference)
+
+
+def shortest_model(
+    G: Matrix, d: Vector, D: Matrix | None, m_ref: Vector
+) -> tuple[Vector, Matrix]:  # fmt: skip
+    """m = m_ref + G⁻ᵍ (d − G m_ref), where G⁻ᵍ = W⁻¹Gᵀ (G W⁻¹Gᵀ)⁻¹ and W = DᵀD.
+
+    The generalised SVD finds the cheapest models X whose data G X = U are
+    orthonormal. Then G⁻ᵍ = X Uᵀ, even if W has no inverse. Returns m and G⁻ᵍ.
+    """
+    spectrum = generalised_svd(G, D).determined()
+    U, X = spectrum.U, spectrum.X
+    m = m_ref
+    for _ in range(ROUNDS):  # the first is the equation; the others mend its rounding
+        m = m + X @ (U.T @ (d - G @ m))
+    return m, X @ U.T
 
 
 def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Solution:
@@ -92,15 +118,17 @@ def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Soluti
         # A damped fit has the least roughness for what it predicts. So find, by conjugate
         # gradients, the data whose damped fit predicts exactly what is wanted.
         runs, wanted = [shortest], A @ shortest.x
-        tight = replace(settings, tolerance=settings.tolerance / 1000)
+        tight = replace(settings, tolerance=settings.tolerance / TIGHTER)
 
         def predict(data: Vector) -> Vector:
-            runs.append(stack.solve(data, 0.01 * stack.balance, tight))
+            runs.append(stack.solve(data, LIGHT * stack.balance, tight))
             return A @ runs[-1].x
 
         hat = LinearOperator((b.size, b.size), predict, dtype=float)
-        predicted = predict(cg(hat, wanted, rtol=settings.tolerance, maxiter=100)[0])
-        fits = np.linalg.norm(predicted - wanted) <= 1000 * settings.tolerance * np.linalg.norm(b)
+        predicted = predict(cg(hat, wanted, rtol=settings.tolerance, maxiter=MOST_FITS)[0])
+        fits = np.linalg.norm(predicted - wanted) <= TIGHTER * settings.tolerance * np.linalg.norm(
+            b
+        )
         converged = fits and all(run.converged for run in runs)
         return Run(runs[-1].x, bool(converged), sum(run.iterations for run in runs))
 
@@ -108,7 +136,7 @@ def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Soluti
     b = system.unexplained(reference)
     run = solve(b, settings).unless_swamped(stack.swamped(0.0, settings, scaled=False))
     misfit, scale = np.linalg.norm(b - A @ run.x), np.linalg.norm([b, system.data])
-    if run.converged and misfit > 1e4 * settings.tolerance * scale:
+    if run.converged and misfit > VISIBLE * settings.tolerance * scale:
         raise InversionError(f"{NO_FIT}: the least chi-squared is {misfit**2:.6g}. {ADVICE}")
     appraisal = probed_appraisal(
         system,
@@ -125,19 +153,15 @@ def _by_factorisation(system: System, D: Operator | None, reference: Vector) -> 
     G = dense("G", system.G)
     rows, C = consistent_rows(G, system.d, NO_FIT, ADVICE)
     if rows.size == system.size:
-        model, only = solve_full_rank(system.kernel, system.data)
+        model, X = weighted_solve(G, system.d, system.noise.root)
+        only = full_rank_appraisal(system.kernel, X)
         return system.solution(model, "Minimum length", only, notes=_spoilt(G, system.d, model, 0))
     sizes = row_sizes(G[rows])
-    spectrum = generalised_svd(
-        G[rows] / sizes[:, None], None if D is None else dense("roughening", D)
-    ).determined()
-    inverse = spectrum.X @ spectrum.U.T / sizes
-    model = reference
-    for _ in range(3):  # the later rounds mend what rounding does to parameters in mixed units
-        model = model + spectrum.solve((system.d - G @ model)[rows] / sizes, np.ones(1))
+    D = None if D is None else dense("roughening", D)
+    model, inverse = shortest_model(G[rows] / sizes[:, None], system.d[rows] / sizes, D, reference)
     appraisal = DenseAppraisal(
         system.kernel,
-        partial(_from_all_data, inverse, system.noise.whiten(C)),
+        partial(_from_all_data, inverse / sizes, system.noise.whiten(C)),
         ErrorKind.NOISE_ONLY,
         rank=rows.size,
         fitted=rows.size,
@@ -149,7 +173,7 @@ def _by_factorisation(system: System, D: Operator | None, reference: Vector) -> 
 def _spoilt(G: Matrix, d: Vector, model: Vector, offset: Vector | float) -> tuple[str, ...]:
     """Warn if the model does not fit exactly after all."""
     sizes = row_sizes(G)
-    if np.abs((d - G @ model) / sizes).max() <= 1e-6 * np.max((np.abs(d) + offset) / sizes):
+    if np.abs((d - G @ model) / sizes).max() <= EXACT * np.max((np.abs(d) + offset) / sizes):
         return ()
     message = (
         "The rows of G are so nearly dependent that rounding spoils the exact fit. "

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -13,16 +12,21 @@ from scipy import special
 from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed
 from invlib.core.errors import InputError, InversionWarning
-from invlib.core.inputs import as_count, as_vector
+from invlib.core.inputs import (
+    as_count,
+    as_vector,
+)
 from invlib.core.solution import Solution
-from invlib.linear.full_rank import solve_full_rank
-from invlib.linear.norm_solvers import by_reweighting, largest_step, least_largest, least_sum
+from invlib.linear._full_rank import full_rank_spectrum
 from invlib.linear.operators import Operator
+from invlib.linear.programmes import least_largest, least_sum, minimax_programme
+from invlib.linear.reweighting import by_reweighting
 from invlib.linear.system import System
 
-__all__ = ["least_absolute", "least_power"]
-
+#: This many fits to simulated noise give each error to 5 %.
 SIMULATIONS = 200
+#: Above this power the formula for many data overstates the errors of a few hundred.
+HIGHEST_ASYMPTOTIC = 4
 
 
 def least_absolute(
@@ -37,7 +41,7 @@ def least_absolute(
     Parameters
     ----------
     G, d, names
-        As for `least_squares`. A sparse G is expanded.
+        See :func:`~invlib.least_squares`. A sparse G is expanded.
     sigma
         The standard deviation of each datum, outliers aside. Without it, the noise is estimated
         from the median size of the residuals, which outliers barely move either.
@@ -58,6 +62,7 @@ def least_absolute(
     >>> least_absolute([[1], [1], [1]], [1, 2, 100]).model.round(6)
     array([2.])
     """
+    # The equation is in programmes.l1_programme.
     return least_power(G, d, 1, sigma=sigma, names=names)
 
 
@@ -76,15 +81,21 @@ def least_power(
     Parameters
     ----------
     G, d, sigma, names
-        As for `least_absolute`.
+        See :func:`~invlib.least_absolute`.
     p
-        1 or more. 1 is `least_absolute`, 2 is least squares, and ``np.inf`` makes the largest
-        residual least. The two ends are solved by linear programming, the rest by reweighting.
+        1 or more. 1 is least absolute values, 2 is least squares, and ``np.inf`` makes the
+        largest residual least. The ends are solved by linear programming, the rest by reweighting.
     max_iterations
         The most reweightings.
     rng
-        For ``p = np.inf``, the errors are the scatter of 200 fits to simulated noise that is
-        uniform within ``sqrt(3) sigma``. For other p they are those for many Gaussian data.
+        The seed of the simulated noise.
+
+    Returns
+    -------
+    Solution
+        Its errors are those for Gaussian noise, whatever the norm. Up to ``p = 4`` they come from
+        the formula for many data, and above it from 200 fits to simulated noise. Noise with hard
+        limits scatters a minimax fit less than they say.
 
     Examples
     --------
@@ -97,12 +108,9 @@ def least_power(
         raise InputError(f"p is {p:g}, but must be 1 or more: below that there are many minima.")
     limit = as_count("max_iterations", max_iterations)
     A, b = system.kernel, system.data
-    _, squares = solve_full_rank(A, b)
-
     # The solvers work with orthonormal columns Q = A X, so that units play no part.
-    root = squares.inverse
-    Q = np.linalg.qr(root.T / np.abs(root).max(axis=1))[0]
-    X = root @ Q
+    squares = full_rank_spectrum(A)
+    Q, X = squares.U, squares.X
     more: dict[str, Any] = {}
     if p in (1, np.inf):
         model, unique = (least_sum if p == 1 else least_largest)(A, b, Q, X)
@@ -118,53 +126,25 @@ def least_power(
     method = {1: "Least absolute values", np.inf: "Least largest residual"}.get(
         p, f"Least L{p:g} norm"
     )
-    predicted = system.G @ model
-    return _NormSolution(
-        model=model,
-        predicted=predicted,
-        residual=system.d - predicted,
-        method=method,
-        names=system.names,
-        notes=notes,
-        _noise=system.noise,
-        _appraisal=DenseAppraisal(
-            A,
-            root,
-            ErrorKind.SIMULATED if p == np.inf else ErrorKind.ASYMPTOTIC,
-            root=partial(_error_root, Q, X, p, int(np.random.default_rng(rng).integers(2**63))),
-            rank=len(X),
-            fitted=len(X),
-        ),
-        _p=p,
-        **more,
-    )
+    (N, M), seed = Q.shape, int(np.random.default_rng(rng).integers(2**63))
+    if N > M and p < 2:  # the median ignores outliers; M residuals are small by construction
+        typical = np.median(np.sort(np.abs(b - A @ model))[M:])
+        more["_noise_variance"] = float(typical / special.ndtri(0.75)) ** 2
+    elif N > M:
+        more["_noise_variance"] = float(np.sum((b - Q @ (Q.T @ b)) ** 2)) / (N - M)
+    kind = ErrorKind.SIMULATED if p > HIGHEST_ASYMPTOTIC else ErrorKind.ASYMPTOTIC
+    root = partial(_error_root, Q, X, p, limit, seed)
+    appraisal = DenseAppraisal(A, X @ Q.T, kind, root=root, hat_root=Q, rank=M, fitted=M)
+    return system.solution(model, method, appraisal, notes=notes, **more)
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _NormSolution(Solution):
-    """A solution whose estimate of the noise suits its norm."""
-
-    _p: float
-
-    @property
-    def _variance_factor(self) -> float:
-        factor = super()._variance_factor
-        if self._noise.given or 2 <= self._p < np.inf:
-            return factor
-        sizes, N, M = np.sort(np.abs(self.residual)), self.residual.size, self.model.size
-        if self._p == np.inf:
-            return float((sizes[-1] * (N + 1) / (N - M)) ** 2 / 3)
-        # The M smallest residuals are small by construction.
-        return float((np.median(sizes[M:]) / special.ndtri(0.75)) ** 2)
-
-
-def _error_root(Q: Matrix, X: Matrix, p: float, seed: int) -> Matrix:
-    """A root of the covariance of the Lp fit, for unit Gaussian noise."""
-    if p == np.inf:
-        noise = np.random.default_rng(seed).uniform(-1, 1, (SIMULATIONS, len(Q)))
-        return (
-            X @ np.transpose([largest_step(Q, b)[0] for b in np.sqrt(3) * noise]) / SIMULATIONS**0.5
-        )
-    # For a unit Gaussian z, the variance grows by E|z|^(2p - 2) / (E|z|^p)^2.
-    growth = special.gammaln(p - 0.5) - 2 * special.gammaln((p + 1) / 2)
-    return np.sqrt(np.sqrt(np.pi) / 2 * np.exp(min(growth, 300.0))) * X
+def _error_root(Q: Matrix, X: Matrix, p: float, limit: int, seed: int) -> Matrix:
+    """A root of the covariance of the Lp fit, for unit Gaussian noise z."""
+    if p <= HIGHEST_ASYMPTOTIC:  # the variance grows by E|z|^(2p - 2) / (E|z|^p)^2
+        return X * np.sqrt(np.sqrt(np.pi) / 2 * special.gamma(p - 0.5)) / special.gamma((p + 1) / 2)
+    rng, unit = np.random.default_rng(seed), np.eye(len(X))
+    fits = [
+        minimax_programme(Q, z)[0] if p == np.inf else by_reweighting(Q, z, Q, unit, p, limit).x
+        for z in (rng.normal(size=len(Q)) for _ in range(SIMULATIONS))
+    ]
+    return X @ np.transpose(fits) / np.sqrt(SIMULATIONS)

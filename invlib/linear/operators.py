@@ -10,13 +10,15 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_matrix, as_vector
 
-__all__ = ["Operator", "as_operator", "dense", "lengths_of", "require_adjoint"]
-
 #: Anything array-like, a scipy sparse matrix, or a `scipy.sparse.linalg.LinearOperator`.
 Operator: TypeAlias = Any
 
 #: No sparse matrix or operator is expanded to more entries than this (400 MB).
 MOST_ENTRIES = 50_000_000
+#: Random products that estimate an operator's column lengths to about a fifth, enough for scaling.
+LENGTH_PROBES = 12
+#: The dot test allows this relative error, so that an operator in single precision passes.
+DOT_TEST = 1e-5
 
 
 def as_operator(name: str, value: Operator, columns: int | None = None) -> Operator:
@@ -71,7 +73,9 @@ def lengths_of(A: Operator, row_scale: Vector | None = None) -> Vector:
     if not isinstance(A, LinearOperator):
         return np.sqrt((A**2).T @ scale**2)
     rng = np.random.default_rng(0)
-    return np.sqrt(np.mean([(A.T @ rng.normal(0, scale)) ** 2 for _ in range(12)], axis=0))
+    return np.sqrt(
+        np.mean([(A.T @ rng.normal(0, scale)) ** 2 for _ in range(LENGTH_PROBES)], axis=0)
+    )
 
 
 def require_adjoint(name: str, A: Operator) -> None:
@@ -89,7 +93,7 @@ def require_adjoint(name: str, A: Operator) -> None:
         raise InputError(
             f"{name} has no rmatvec. Give it one, which applies the transpose."
         ) from None
-    if abs(y @ forward - back @ x) > 1e-5 * (np.linalg.norm(forward) + np.linalg.norm(back)):
+    if abs(y @ forward - back @ x) > DOT_TEST * (np.linalg.norm(forward) + np.linalg.norm(back)):
         raise InputError(
             f"{name}.rmatvec is not the transpose of {name}.matvec: for random x and y, "
             f"y'({name} x) is {y @ forward:.6g} but ({name}'y)'x is {back @ x:.6g}. Correct it."

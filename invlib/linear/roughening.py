@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, splu
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_matrix
-from invlib.linear.graded import complement, nonzero_svd
+from invlib.linear._graded import complement, nonzero_svd
 
 #: With more parameters than this, a sparse roughening is never made dense.
 DENSE = 300
@@ -78,10 +78,10 @@ def _null_space(D: Any, normal: Any, size: float) -> Vector:
     """An orthonormal basis of what a sparse D takes to zero, by inverse iteration."""
     M = D.shape[1]
     factors = _factorise(normal + SHIFT * size * sparse.eye_array(M))
-    width = 8
+    width = 8  # room for the usual null spaces; it grows if they fill it
     while True:
         Z = np.random.default_rng(0).standard_normal((M, min(width, M)))
-        for _ in range(4):
+        for _ in range(4):  # each round shrinks the rough part by about SHIFT
             Z = np.linalg.qr(factors.solve(Z))[0]
         _, s, Vt = np.linalg.svd(np.linalg.qr(D @ Z, mode="r"))
         rank = int(np.sum(s > SMOOTH * size**0.5))

@@ -1,28 +1,36 @@
 """The rules that choose a damping, and what each says when it has no answer."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError, InversionError, InversionWarning
-from invlib.core.inputs import as_number, as_positive
+from invlib.core.inputs import (
+    as_number,
+    as_positive,
+)
 from invlib.linear.system import System
 
-if TYPE_CHECKING:
-    from invlib.linear.trade_off import TradeOff
-
-__all__ = ["Choice", "as_damping", "choose", "corner", "discrepancy", "gcv", "target_for"]
-
 RULES = ("gcv", "l-curve", "discrepancy")
-
 #: A damping, and what the table says about it.
 Choice = tuple[float, tuple[str, ...]]
 Score = Callable[[float], float]
+
+#: The relative accuracy of a root, and of a minimum, which is flat and so has half the digits.
+ROOT_ACCURACY, MINIMUM_ACCURACY = 1e-12, 1e-7
+#: A bracket is widened by this share, in case rounding has put the root just outside it.
+SLACK = 0.01
+#: A dip must be this deep, as a share of its value, to be more than rounding. A curvature, and
+#: the two ends of a score, have fewer good digits than neighbouring scores.
+SCORE_DIP, CURVE_DIP = 1e-12, 1e-6
+#: Two minima whose dampings differ by this factor give models that look different.
+DISTINCT = 3
+#: A corner turns by this many degrees, and its steep leg lengthens the model by this factor.
+#: A well-posed problem's gentle bend does neither.
+LEAST_TURN, LEAST_LEG = 30, 1.05
 
 
 def as_damping(value: Any) -> float:
@@ -45,25 +53,6 @@ def target_for(damping: Any, target: float | None, system: System) -> float:
     elif target is not None:
         raise InputError("target is used only with damping='discrepancy'. Leave it out.")
     return float(system.d.size) if target is None else as_positive("target", target)
-
-
-def choose(curve: TradeOff, rule: str, target: float) -> Choice:
-    """Apply a rule to a factorised problem."""
-    if not np.isfinite(curve.singular_values).any():
-        raise InversionError(
-            "The damping changes nothing here, so no rule can choose it: the data see no part of "
-            "the model that the roughening measures. Give the damping as a number."
-        )
-    low, high = curve.dampings[[0, -1]]
-    low, high = (low, high) if rule == "l-curve" else (low * 1e-8, high * 1e4)
-    grid = np.geomspace(low, high, max(200, int(12 * np.log10(high / low))))
-    if rule == "discrepancy":
-        return discrepancy(grid, curve.chi2(grid), curve.chi2, target)
-    if rule == "gcv":
-        return gcv(grid, curve.gcv(grid), curve.gcv)
-    return corner(
-        grid, curve.chi2(grid), curve.length(grid), curve.curvature(grid), curve.curvature
-    )
 
 
 def _warned(damping: float, message: str) -> Choice:
@@ -89,12 +78,22 @@ def _refined(grid: Vector, k: int, score: Score, accuracy: float) -> float:
     return float(grid[k] * np.exp(best.x))
 
 
-def discrepancy(
-    grid: Vector, misfits: Vector, chi2: Score, target: float, accuracy: float = 1e-12
-) -> Choice:
-    """The damping at which chi-squared, known on a rising `grid` of dampings, meets a target."""
+def discrepancy_root(chi2: Score, N: float, low: float, high: float, rtol: float) -> float:
+    """The ε at which χ²(ε) = N, between two dampings that lie on either side."""
     from scipy.optimize import brentq
 
+    return float(brentq(lambda e: chi2(e) - N, low, high, xtol=rtol * low))
+
+
+def gcv_score(chi2: Any, dof: Any, N: int) -> Any:
+    """V = N χ² / (N − Σ f)², where N − Σ f is the number of degrees of freedom."""
+    return N * chi2 / dof**2
+
+
+def discrepancy(
+    grid: Vector, misfits: Vector, chi2: Score, target: float, accuracy: float = ROOT_ACCURACY
+) -> Choice:
+    """The damping at which chi-squared, known on a rising `grid` of dampings, meets a target."""
     if misfits[0] > target:
         raise InversionError(
             f"No damping meets the discrepancy target: the best possible misfit is chi-squared "
@@ -109,25 +108,29 @@ def discrepancy(
             "ask for no structure, or their errors are overstated.",
         )
     k = int(np.argmax(misfits > target))
-    share = brentq(
-        lambda t: chi2(grid[k] * t) - target, grid[k - 1] / grid[k] * 0.99, 1.01, xtol=accuracy
+    damping = discrepancy_root(
+        chi2, target, grid[k - 1] * (1 - SLACK), grid[k] * (1 + SLACK), accuracy
     )
-    return float(grid[k] * share), (
-        f"Chosen by the discrepancy rule, for chi-squared {target:.6g}.",
-    )
+    return damping, (f"Chosen by the discrepancy rule, for chi-squared {target:.6g}.",)
 
 
-def gcv(grid: Vector, scores: Vector, score: Score, accuracy: float = 1e-7) -> Choice:
-    """The damping with the least cross-validation score."""
-    dips = _dips(scores, 1e-12)
+def gcv(
+    grid: Vector,
+    scores: Vector,
+    score: Score,
+    accuracy: float = MINIMUM_ACCURACY,
+    depth: float = SCORE_DIP,
+) -> Choice:
+    """The damping with the least cross-validation score. Scores are good to a share `depth`."""
+    dips = _dips(scores, depth)
     best = min(dips, key=lambda k: scores[k], default=None)
     if best is None or scores[-1] < scores[best]:
-        if scores[0] < scores[-1]:
-            return _warned(
-                grid[0],
-                "Cross-validation has no minimum: its score falls as the damping goes to zero, so "
-                "the result is all but undamped. That is right only for data without noise. "
-                "Otherwise use damping='discrepancy'.",
+        if not scores[-1] < scores[0] * (1 - max(depth, CURVE_DIP)):
+            raise InversionError(
+                "Cross-validation has no minimum: its score is least with no damping at all, so it "
+                "cannot tell the noise from the signal. The data may be free of noise, too few, or "
+                "have correlated errors (pass cov). Use damping='discrepancy', or give a number; "
+                "for an undamped model use truncated_svd."
             )
         return _warned(
             grid[-1],
@@ -137,7 +140,7 @@ def gcv(grid: Vector, scores: Vector, score: Score, accuracy: float = 1e-7) -> C
     notes = ["Chosen by generalised cross-validation."]
     if scores[0] < scores[best]:
         notes.append("Its score is lower still with no damping, which was passed over.")
-    if grid[dips[-1]] > 3 * grid[best]:
+    if grid[dips[-1]] > DISTINCT * grid[best]:
         notes.append(
             f"Its score has another minimum near damping {grid[dips[-1]]:.3g}. If this model looks "
             "noisy, try that."
@@ -153,10 +156,10 @@ def corner(
         direction = np.degrees(np.arctan((grid * lengths) ** 2 / misfits))
     corners = [
         k
-        for k in _dips(-np.nan_to_num(bends), 1e-6)
+        for k in _dips(-np.nan_to_num(bends), CURVE_DIP)
         if bends[k] > 0
-        and lengths[0] > 1.05 * lengths[k]
-        and direction[k:].max() - direction[:k].min() > 30
+        and lengths[0] > LEAST_LEG * lengths[k]
+        and direction[k:].max() - direction[:k].min() > LEAST_TURN
     ]
     if not corners:
         raise InversionError(
@@ -165,5 +168,9 @@ def corner(
             "damping='gcv' or 'discrepancy', or look at the curve with trade_off."
         )
     k = max(corners, key=lambda k: bends[k])
-    damping = grid[k] if curvature is None else _refined(grid, k, lambda e: -curvature(e), 1e-7)
+    damping = (
+        grid[k]
+        if curvature is None
+        else _refined(grid, k, lambda e: -curvature(e), MINIMUM_ACCURACY)
+    )
     return float(damping), ("Chosen at the corner of the L-curve.",)

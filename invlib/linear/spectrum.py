@@ -10,7 +10,7 @@ from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import RankDeficientError, describe_direction
 from invlib.core.scaling import column_lengths
-from invlib.linear.graded import complement, is_graded, nonzero_svd, null_basis
+from invlib.linear._graded import complement, is_graded, nonzero_svd, null_basis
 from invlib.linear.roughening import Roughening
 
 #: An eigenvalue of a product with its own transpose is rounding below this share of the largest.
@@ -43,7 +43,7 @@ class Spectrum:
         """The share of each pattern that this damping keeps."""
         return (1 / np.hypot(1, damping / self.values)) ** 2
 
-    def solve(self, b: Vector, filters: Vector) -> Vector:
+    def solve(self, b: Vector, filters: Vector | float = 1.0) -> Vector:
         """The model for whitened data b."""
         return self.X @ (filters * (self.U.T @ b))
 

@@ -10,23 +10,25 @@ from scipy.sparse.linalg import svds
 from invlib.core.appraisal import ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
-from invlib.core.inputs import as_count, as_vector, require
+from invlib.core.inputs import (
+    as_count,
+    as_vector,
+    require,
+)
 from invlib.core.scaling import numerical_rank
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
-from invlib.linear.graded import complement, nonzero_svd
+from invlib.linear._graded import complement, nonzero_svd
 from invlib.linear.operators import MOST_ENTRIES, Operator, as_operator, dense, require_adjoint
 from invlib.linear.rules import as_damping
 from invlib.linear.spectrum import Spectrum
 from invlib.linear.system import System
 
-__all__ = [
-    "data_null_space",
-    "filter_factors",
-    "generalised_inverse",
-    "null_space",
-    "truncated_svd",
-]
+#: A sparse kernel with this many entries is not expanded, if at most this share of its singular
+#: values is wanted. Beyond that share, finding them one by one is slower than finding all.
+LARGE, FEW = MOST_ENTRIES / 10, 0.25
+#: Singular values that differ by less than this share are equal but for rounding.
+EQUAL = 1e-9
 
 
 def truncated_svd(
@@ -46,8 +48,8 @@ def truncated_svd(
     Parameters
     ----------
     G, d, sigma, cov, names
-        As for `least_squares`. Of a large sparse G, only the singular values that are kept are
-        computed.
+        See :func:`~invlib.least_squares`. Of a large sparse G, only the singular values that are
+        kept are computed.
     rank
         How many singular values to keep. By default all that stand above rounding error, which
         gives the natural solution: the shortest of the models that fit best.
@@ -68,8 +70,8 @@ def truncated_svd(
     reference = system.reference(reference)
     N, M = system.G.shape
     rank = None if rank is None else as_count("rank", rank, 0)
-    large = not isinstance(system.G, np.ndarray) and N * M > MOST_ENTRIES / 10
-    if large and rank and rank < min(N, M) / 4:
+    large = not isinstance(system.G, np.ndarray) and N * M > LARGE
+    if large and rank and rank < FEW * min(N, M):
         require_adjoint("G", system.G)
         kernel = system.operator
         U, s, Vt = svds(kernel, rank, v0=np.random.default_rng(0).normal(size=min(N, M)))
@@ -80,11 +82,17 @@ def truncated_svd(
         factors = nonzero_svd(kernel)
     U, s, V, notes = _leading(*factors, rank)
 
+    model = reference + truncated_solve(U, s, V, system.unexplained(reference))
     spectrum, filters = Spectrum(U, s, V / s), np.ones(s.size)
-    model = reference + spectrum.solve(system.unexplained(reference), filters)
     notes = (f"Singular values kept: {s.size} of {min(N, M)}.", *notes)
     appraisal = spectrum.appraisal(kernel, filters, ErrorKind.NOISE_ONLY, resolution_root=V)
     return system.solution(model, "Truncated SVD", appraisal, notes=notes)
+
+
+def truncated_solve(U: Matrix, s: Vector, V: Matrix, d: Vector) -> Vector:
+    """m = Σ (uᵢᵀd / sᵢ) vᵢ, over the singular values and vectors that were kept."""
+    amplitudes = U.T @ d / s
+    return V @ amplitudes
 
 
 def _leading(
@@ -105,7 +113,7 @@ def _leading(
             f"rank is {rank}, but G has only {counted(s.size, 'singular value', 'singular values')}"
             f" above rounding error. Pass {s.size} or less, or None for the numerical rank."
         )
-    elif 0 < rank < s.size and s[rank] > s[rank - 1] * (1 - 1e-9):
+    elif 0 < rank < s.size and s[rank] > s[rank - 1] * (1 - EQUAL):
         notes = (
             f"Singular values {rank} and {rank + 1} are equal, so which of them is kept is "
             "arbitrary. Cut above or below them.",
@@ -119,7 +127,12 @@ def _factors(G: Operator, rank: int | None) -> tuple[Matrix, Vector, Matrix]:
 
 
 def generalised_inverse(G: Operator, rank: int | None = None) -> Matrix:
-    """The Moore-Penrose inverse of G, from its `rank` largest singular values (None: all).
+    """The Moore-Penrose inverse of G, from its `rank` largest singular values (by default all).
+
+    Returns
+    -------
+    numpy.ndarray
+        The M × N matrix that takes data to the natural solution.
 
     Examples
     --------
@@ -136,6 +149,11 @@ def null_space(G: Operator, rank: int | None = None) -> Matrix:
 
     With a `rank`, the singular values after that many count as zero.
 
+    Returns
+    -------
+    numpy.ndarray
+        M rows, and a column for each null vector; none if G has full rank.
+
     Examples
     --------
     >>> abs(null_space([[3, 4]])).round(6)
@@ -149,12 +167,22 @@ def data_null_space(G: Operator, rank: int | None = None) -> Matrix:
     """Orthonormal columns that span the part of the data which no model can fit: ``u'G = 0``.
 
     With a `rank`, the singular values after that many count as zero.
+
+    Returns
+    -------
+    numpy.ndarray
+        N rows, and a column for each such direction.
     """
     return complement(_factors(G, rank)[0])
 
 
 def filter_factors(singular_values: ArrayLike, damping: float) -> Vector:
     """The share of each singular direction that damping keeps: ``s^2 / (s^2 + damping^2)``.
+
+    Returns
+    -------
+    numpy.ndarray
+        A number from 0 to 1 for each singular value.
 
     Examples
     --------

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from invlib.core.inputs import as_vector, require
 from invlib.core.solution import Solution
+from invlib.linear._graded import nonzero_svd
 from invlib.linear.backus_gilbert import as_edges
-from invlib.linear.graded import nonzero_svd
 from invlib.linear.operators import Operator
 from invlib.linear.system import System
 from invlib.linear.trade_off import TradeOff

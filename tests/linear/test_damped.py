@@ -59,8 +59,9 @@ def test_rules_against_a_plain_search(order):
 
 
 @RULES
-def test_rules_without_a_factorisation(rule):
-    more = {"sigma": SIGMA, "roughening": invlib.grid_differences(30)}
+@pytest.mark.parametrize("order", [1, 2])
+def test_rules_without_a_factorisation(rule, order):
+    more = {"sigma": SIGMA, "roughening": invlib.grid_differences(30, order)}
     direct = damped_least_squares(G, D, rule, **more)
     iterated = damped_least_squares(sparse.csr_array(G), D, rule, solver="iterative", **more)
     assert_allclose(iterated.damping, direct.damping, rtol=1e-5 if rule == "discrepancy" else 0.4)
@@ -111,17 +112,26 @@ def test_a_target_out_of_reach(solver):
     assert "already fits" in repr(fit)
 
 
+@either_way
+@pytest.mark.parametrize("bounds", [None, (-9, 9)])
 @pytest.mark.parametrize(
-    ("kernel", "d", "message"),
+    ("kernel", "d"),
     [
-        ([[1], [1], [1]], [1, -1, 0.1], "most damped"),
-        ([[1], [1], [1]], [2, 2, 2], "undamped"),
-        (np.eye(3), [1, 2, 3], "no minimum"),
+        ([[1], [1], [1]], [2, 2, 2]),
+        (np.eye(3), [1, 2, 3]),
+        (np.diag([1, 0.5, 0.2]), [1, 0.1, 0.01]),
     ],
 )
-def test_cross_validation_without_a_minimum(kernel, d, message):
-    with pytest.warns(InversionWarning, match=message) as caught:
-        damped_least_squares(kernel, d, "gcv")
+def test_cross_validation_that_asks_for_no_damping_is_refused(kernel, d, bounds, solver):
+    with pytest.raises(InversionError, match="no minimum"):
+        damped_least_squares(kernel, d, "gcv", bounds=bounds, solver=solver)
+
+
+def test_cross_validation_that_finds_only_noise_gives_the_simplest_model():
+    with pytest.warns(InversionWarning, match="most damped") as caught:
+        assert_allclose(
+            damped_least_squares([[1], [1], [1]], [1, -1, 0.1], "gcv").model, 0, atol=1e-9
+        )
     assert caught[0].filename == __file__
 
 

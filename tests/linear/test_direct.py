@@ -34,6 +34,21 @@ def test_a_tiny_pivot_is_exchanged():
     assert_allclose(direct.gauss_elimination([[1e-20, 1], [1, 1]], [1, 2]), [1, 1])
 
 
+@pytest.mark.parametrize("solve", [direct.gauss_elimination, direct.cramer])
+def test_a_pivot_that_is_large_only_by_its_units(solve):
+    assert_allclose(solve([[1, 1e17], [1, 1]], [1e17, 2]), [1, 1])
+
+
+@given(st.integers(2, 6), st.integers(0, 2**32))
+def test_elimination_in_any_units_of_rows_and_columns(size, seed):
+    rng = np.random.default_rng(seed)
+    A, x = rng.normal(size=(size, size)), rng.uniform(1, 2, size)
+    A[0, 0] *= 1e-17
+    rows, columns = 10.0 ** rng.integers(-20, 21, (2, size))
+    found = direct.gauss_elimination(A * rows[:, None] * columns, A @ x * rows)
+    assert_allclose(found * columns, x, rtol=1e-8)
+
+
 def test_q_stays_orthogonal_for_nearly_parallel_columns():
     Q, _ = direct.qr(np.vander(np.linspace(0, 1, 40), 15))
     assert_allclose(Q.T @ Q, np.eye(15), atol=1e-14)

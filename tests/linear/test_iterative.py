@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, lsmr
 
 import invlib
-from invlib.linear import probing
-from invlib.linear.iterative import Settings
+from benchmarks.linear import NOISE, tomography
+from invlib.linear import _iterative
+from invlib.linear._iterative import Settings
 
 RNG = np.random.default_rng(0)
 G = sparse.random_array((90, 64), density=0.1, rng=RNG) + sparse.eye_array(90, 64) / 10
@@ -17,13 +18,46 @@ D, SMOOTH = RNG.normal(size=90), invlib.grid_differences((8, 8))
 def test_estimated_diagonals(monkeypatch, bounds):
     more = {"sigma": 0.5, "roughening": SMOOTH, "bounds": bounds}
     exact = invlib.damped_least_squares(G, D, 1, **more)
-    monkeypatch.setattr(probing, "EXACT_ENTRIES", 0)
+    monkeypatch.setattr(_iterative, "EXACT_ENTRIES", 0)
     fit = invlib.damped_least_squares(G, D, 1, solver="iterative", **more)
     assert np.std(fit.std / exact.std) < 0.13
     assert_allclose(np.mean(fit.std / exact.std), 1, atol=0.05)
     assert np.sqrt(np.mean((fit.resolution_diagonal - exact.resolution_diagonal) ** 2)) < 0.08
     assert_allclose(fit.dof, exact.dof, rtol=0.04)
     assert "random estimates" in repr(fit)
+
+
+def test_printing_a_large_fit_solves_nothing(monkeypatch):
+    monkeypatch.setattr(_iterative, "EXACT_ENTRIES", 0)
+    fit = invlib.damped_least_squares(G, D, 1, roughening=SMOOTH, solver="iterative", probes=2)
+    with monkeypatch.context() as patch:
+        patch.setattr(_iterative, "lsmr", None)
+        text = repr(fit)
+    assert text.splitlines()[1].split() == ["parameter", "estimate"]
+    assert f"{fit.chi2:.6g}" in text and ".dof, .std, .resolution_diagonal" in text
+    first = fit.std[0]
+    assert f"{first:.6g}" in repr(fit) and "once read: .resolution_diagonal" in repr(fit)
+
+
+@pytest.mark.parametrize("rule", ["gcv", "l-curve", "discrepancy"])
+@pytest.mark.parametrize("smooth", [False, True])
+def test_a_rule_takes_few_iterations_and_agrees_with_the_factorisation(monkeypatch, rule, smooth):
+    kernel, d = tomography(24, np.random.default_rng(1))
+    more = {"sigma": NOISE, "roughening": invlib.grid_differences((24, 24)) if smooth else None}
+    exact = invlib.damped_least_squares(kernel, d, rule, solver="direct", **more)
+    one = invlib.damped_least_squares(kernel, d, exact.damping, solver="iterative", **more)
+    steps = []
+
+    def counting(*args):
+        found = lsmr(*args)
+        steps.append(found[2])
+        return found
+
+    monkeypatch.setattr(_iterative, "lsmr", counting)
+    fit = invlib.damped_least_squares(kernel, d, rule, solver="iterative", **more)
+    assert_allclose(fit.damping, exact.damping, rtol=1e-5 if rule == "discrepancy" else 0.2)
+    # So few data need three probes for the score, where a large problem needs one.
+    assert sum(steps) <= (20 if rule == "gcv" else 10) * one.evaluations
 
 
 def test_a_large_problem_is_never_expanded():

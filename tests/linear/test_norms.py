@@ -92,14 +92,23 @@ def test_p_of_two_is_least_squares():
 
 
 @pytest.mark.full
-@pytest.mark.parametrize("p", [1, 1.5, 3, np.inf])
+@pytest.mark.parametrize("p", [1, 1.5, 3, 10, np.inf])
 def test_errors_match_the_scatter(p):
     rng = np.random.default_rng(5)
-    noise = rng.uniform(-1, 1, (400, 41)) * 3**0.5 if p == np.inf else rng.normal(size=(400, 41))
+    noise = rng.normal(size=(400, 41))
     fits = [least_power(LINE, d, p) for d in noise]
     scatter = np.std([fit.model for fit in fits], axis=0)
     assert_allclose(least_power(LINE, noise[0], p, sigma=1).std, scatter, rtol=0.2)
     assert_allclose(np.mean([fit.sigma[0] for fit in fits]), 1, rtol=0.06)
+
+
+@pytest.mark.parametrize("p", [10, np.inf])
+def test_intervals_of_a_high_power_hold_for_gaussian_noise(p):
+    noise = np.random.default_rng(6).normal(size=(200, 41))
+    first = least_power(LINE, noise[0], p, sigma=1)
+    reach = first.interval(0.95)[1] - first.model  # with sigma given, the same for any data
+    held = np.mean([np.abs(least_power(LINE, d, p).model) < reach for d in noise])
+    assert 0.91 < held < 0.985
 
 
 def test_limits():

@@ -43,6 +43,23 @@ def test_bad_rank(rank, message):
         invlib.truncated_svd([[1, 1], [2, 2]], [1, 2], rank)
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda wide: invlib.null_space(wide),
+        lambda wide: invlib.data_null_space(wide.T),
+        lambda wide: invlib.least_squares(wide, [1]),
+        lambda wide: invlib.damped_least_squares(wide, [1], 1, bounds=(0, 1)),
+        lambda wide: invlib.backus_gilbert(wide, [1], np.arange(wide.size + 1)),
+        lambda wide: invlib.constrained_least_squares(wide, [1], wide, [1]),
+        lambda wide: invlib.difference_matrix(wide.size),
+    ],
+)
+def test_a_matrix_too_large_to_hold_is_refused(call):
+    with pytest.raises(invlib.InputError, match="too large"):
+        call(np.ones((1, 400_000)))
+
+
 def test_filter_factors_rebuild_the_damped_model():
     G, d = np.array([[3.0, 1], [1, 2], [0, 1]]), np.array([1.0, 2, 3])
     U, s, Vt = np.linalg.svd(G, full_matrices=False)

@@ -2,7 +2,9 @@
 
 An ordinary factorisation makes errors in proportion to the largest entry, so a column in other
 units, or one very accurate datum, can swamp the rest. Elimination with complete pivoting does
-not, and it shows which entries are mere rounding (Demmel's route to an accurate SVD).
+not, and it shows which entries are mere rounding (Demmel's route to an accurate SVD). LAPACK's
+``dgejsv`` then finds the singular values. Alone, it takes the rounding left by two huge, dependent
+columns for a singular value, and ranks that above the true ones of the small columns.
 """
 
 import numpy as np
@@ -11,20 +13,24 @@ from scipy.linalg import qr, solve_triangular
 from scipy.linalg.lapack import dgejsv
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
-
-__all__ = [
-    "balancing_units",
-    "complement",
-    "eliminate",
-    "is_graded",
-    "is_uneven",
-    "nonzero_svd",
-    "null_basis",
-    "row_basis",
-    "row_sizes",
-]
+from invlib.core.memory import require_room
 
 Indices = NDArray[np.intp]
+
+#: Sizes within this many decades leave an ordinary SVD ten good digits.
+EVEN_DECADES = 5
+#: Elimination is slow. Beyond this work it needs a sudden drop in size, of this many decades.
+SMALL_WORK, SUDDEN_DECADES = 1e7, 4
+#: The rounding error of an entry is at most about this many EPSILON for each term in it.
+GROWTH = 8
+#: A pivot below this would overflow when divided by.
+UNDERFLOW = 1e-290
+#: Entries of a singular vector that may be below this are recomputed.
+TINY = 1e-3
+#: A row's share in another is rounding below this.
+NO_SHARE = 1e-13
+#: Columns are balanced for this many rounds, and tried anew if their scales span this factor.
+BALANCING_ROUNDS, UNBALANCED = 50, 1e3
 
 
 def row_sizes(A: Matrix) -> Vector:
@@ -39,12 +45,12 @@ def is_uneven(sizes: Vector, shape: tuple[int, ...], *, rows: bool) -> bool:
     That is slow, so in a large matrix only a sudden drop counts, and not a few faint rows.
     """
     decades = np.sort(np.log10(sizes[sizes > 0]))
-    if not decades.size or np.ptp(decades) < 5:
+    if not decades.size or np.ptp(decades) < EVEN_DECADES:
         return False
-    if shape[0] * shape[1] * min(shape) <= 1e7:
+    if shape[0] * shape[1] * min(shape) <= SMALL_WORK:
         return True
     faint = max(decades.size - 2 * shape[1], 0) // 2 if rows else 0
-    return bool(np.diff(decades[faint:]).max(initial=0.0) > 4)
+    return bool(np.diff(decades[faint:]).max(initial=0.0) > SUDDEN_DECADES)
 
 
 def is_graded(A: Matrix) -> bool:
@@ -60,13 +66,13 @@ def eliminate(A: Matrix, size: Matrix | None = None) -> tuple[Matrix, Matrix, In
     than the entry itself. What falls to rounding error beside it counts as zero.
     """
     rest, size = A.copy(), np.abs(A) if size is None else size.copy()
-    tolerance = 8 * max(A.shape) * EPSILON
+    tolerance = GROWTH * max(A.shape) * EPSILON
     L, U = np.zeros((len(A), min(A.shape))), np.zeros((min(A.shape), A.shape[1]))
     pivots = []
     for k in range(min(A.shape)):
         rest[np.abs(rest) <= tolerance * size] = 0.0
         i, j = np.unravel_index(np.abs(rest).argmax(), A.shape)
-        if abs(rest[i, j]) < 1e-290:
+        if abs(rest[i, j]) < UNDERFLOW:
             break
         pivots.append((i, j))
         L[:, k], U[k] = rest[:, j] / rest[i, j], rest[i]
@@ -82,7 +88,7 @@ def nonzero_svd(A: Matrix, size: Matrix | None = None) -> tuple[Matrix, Vector, 
     """U, s and V of ``A = U diag(s) V'``, without the singular values that are only rounding."""
     if not is_graded(A if size is None else size):
         U, s, Vt = np.linalg.svd(A, full_matrices=False)
-        largest = max(s.max(initial=0.0), 0.0 if size is None else 8 * size.max(initial=0.0))
+        largest = max(s.max(initial=0.0), 0.0 if size is None else GROWTH * size.max(initial=0.0))
         kept = s > largest * max(A.shape) * EPSILON
         return U[:, kept], s[kept], Vt[kept].T
     L, upper, rows, columns = eliminate(A, size)
@@ -97,8 +103,8 @@ def nonzero_svd(A: Matrix, size: Matrix | None = None) -> tuple[Matrix, Vector, 
     upper = upper / pivots[:, None]
     ratios = s / pivots[:, None]
     from_U, from_V = np.linalg.lstsq(L, U)[0] * ratios, np.linalg.lstsq(upper.T, V)[0] * ratios
-    _restore(V, upper, columns, from_U, ratios < 1e-3)
-    _restore(U, L.T, rows, from_V, ratios < 1e-3)
+    _restore(V, upper, columns, from_U, ratios < TINY)
+    _restore(U, L.T, rows, from_V, ratios < TINY)
     return U, s, V
 
 
@@ -128,7 +134,7 @@ def balancing_units(A: Matrix) -> Vector:
     present = A != 0
     logs = np.log(np.abs(A), where=present, out=np.zeros(A.shape))
     columns = np.zeros(A.shape[1])
-    for _ in range(50):
+    for _ in range(BALANCING_ROUNDS):
         rows = np.sum(logs - columns, axis=1, where=present) / np.maximum(present.sum(axis=1), 1)
         columns = np.sum(logs.T - rows, axis=1, where=present.T) / np.maximum(
             present.sum(axis=0), 1
@@ -138,6 +144,11 @@ def balancing_units(A: Matrix) -> Vector:
 
 def complement(V: Matrix) -> Matrix:
     """Orthonormal columns that span what the columns of V leave out."""
+    advice = (
+        "truncated_svd and minimum_length need no null space: their resolution_diagonal and "
+        "importance show what it hides."
+    )
+    require_room("The null space", (len(V), len(V)), advice)
     order = np.argsort(-np.abs(V).max(axis=1, initial=0.0), kind="stable")
     return np.linalg.qr(V[order], mode="complete")[0][np.argsort(order), V.shape[1] :]
 
@@ -150,10 +161,10 @@ def _independent_rows(A: Matrix) -> tuple[Indices, Matrix]:
     else:
         R, order = qr(scaled.T, mode="r", pivoting=True)
         pivots = np.abs(np.diag(R))
-        rank = np.sum(pivots > 4 * pivots[0] * max(A.shape) * EPSILON)
+        rank = np.sum(pivots > GROWTH / 2 * pivots[0] * max(A.shape) * EPSILON)
         L, rows = R[:rank, np.argsort(order)].T, order[:rank]
     C = solve_triangular(L[rows], L.T, lower=True, trans=1).T if rows.size else L
-    C[np.abs(C) < 1e-13] = 0.0
+    C[np.abs(C) < NO_SHARE] = 0.0
     C[rows] = np.eye(rows.size)
     return rows, C * sizes[:, None] / sizes[rows]
 
@@ -164,6 +175,6 @@ def row_basis(A: Matrix) -> tuple[Indices, Matrix]:
     if found[0].size < len(A):
         # A row may seem dependent only because a column in other units swamped it.
         units = balancing_units(A)
-        if units.max() > 1e3 * units.min():
+        if units.max() > UNBALANCED * units.min():
             return max(_independent_rows(A / units), found, key=lambda basis: basis[0].size)
     return found

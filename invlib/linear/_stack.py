@@ -10,11 +10,16 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from invlib.core.arrays import Vector
-from invlib.linear.iterative import Run, Settings, iterate
+from invlib.linear._iterative import Run, Settings, iterate
 from invlib.linear.operators import Operator, lengths_of, require_adjoint
 from invlib.linear.system import System
 
-__all__ = ["Stack"]
+#: A row is seen by the iteration only if it stands this far above the tolerance.
+VISIBLE = 1e4
+#: A looser tolerance than this is the user's wish for a rough answer, and no sign of heavy rows.
+ROUGH = 1e-8
+#: With plain damping, only columns this many times the typical length are scaled.
+OUTSIZE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +53,7 @@ class Stack:
 
         Columns count too, unless the iteration has them `scaled`.
         """
-        limit = 1e-4 / min(settings.tolerance, 1e-8)
+        limit = 1 / (VISIBLE * min(settings.tolerance, ROUGH))
 
         def uneven(values: Vector) -> bool:
             sizes = np.abs(values[values != 0])
@@ -74,7 +79,7 @@ class Stack:
         if damping and self.D is None and self.seen.any():
             # Uneven scales would scatter the equal singular values that plain damping gives.
             typical = np.quantile(lengths[self.seen > 0], 0.5, method="lower")
-            return np.maximum(lengths, 100 * typical)
+            return np.maximum(lengths, OUTSIZE * typical)
         return np.where(lengths > 0, lengths, 1.0)
 
     def _assembled(self, damping: float) -> sparse.csr_array | None:
@@ -109,13 +114,17 @@ class Stack:
 
         return forward, back
 
-    def padded(self, b: Vector, damping: float) -> Vector:
-        """Whitened data, with zeros for the rows of the roughening."""
-        rows = self.system.size if self.D is None else self.D.shape[0]
-        return np.concatenate([b, np.zeros(rows)]) if damping else b
+    def unexplained(self, b: Vector, x: Vector, damping: float) -> Vector:
+        """What x leaves of whitened data b, and of zeros for the rows of the roughening."""
+        left = b - self.system.operator @ x if x.any() else b
+        return np.concatenate([left, -damping * self.roughen(x)]) if damping else left
 
-    def solve(self, b: Vector, damping: float, settings: Settings, free: Any = True) -> Run:
+    def solve(
+        self, b: Vector, damping: float, settings: Settings, free: Any = True, start: Any = None
+    ) -> Run:
         """Minimise ``|b - A x|^2 + damping^2 |D x|^2`` over the parameters that are `free`."""
         scale = free / self.units(damping)
-        run = iterate(*self.products(damping, scale), self.padded(b, damping), scale.size, settings)
-        return replace(run, x=run.x * scale)
+        x = np.zeros(scale.size) if start is None else start
+        left = self.unexplained(b, x, damping)
+        run = iterate(*self.products(damping, scale), left, x.size, settings)
+        return replace(run, x=x + run.x * scale)

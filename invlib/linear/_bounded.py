@@ -9,16 +9,22 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, RankDeficientError
 from invlib.core.inputs import as_filled, require
 from invlib.core.scaling import column_lengths
-from invlib.linear.full_rank import solve_full_rank
-from invlib.linear.iterative import Run, Settings
+from invlib.linear._full_rank import full_rank_spectrum
+from invlib.linear._iterative import Run, Settings
+from invlib.linear._stack import Stack
+from invlib.linear._uniqueness import open_direction
 from invlib.linear.spectrum import undetermined
-from invlib.linear.stack import Stack
-from invlib.linear.uniqueness import open_direction
-
-__all__ = ["Bounds", "Box"]
 
 #: ``(lower, upper)``: each a number, one number for each parameter, or None.
 Bounds = tuple[ArrayLike | None, ArrayLike | None]
+
+#: With columns and data scaled to unit length: how near a bound is on it after rounding, the
+#: tolerance that asks the active-set method for full accuracy, and the slope that it may leave.
+ON_BOUND, FULL_ACCURACY, LEVEL = 1e-14, 1e-15, 1e-9
+#: How near a bound is on it where the fit is not unique, so that rounding moves it further.
+NEAR_BOUND = 1e-10
+#: Rounding in the objective hides from a quasi-Newton method a slope that is much below this.
+FAINTEST_SLOPE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,11 @@ class Box:
             low, high = bounds
         except (TypeError, ValueError):
             raise InputError("bounds must be a pair (lower, upper), such as (0, None).") from None
+        if isinstance(bounds, list) and isinstance(low, tuple) and isinstance(high, tuple):
+            raise InputError(
+                f"bounds is {bounds}, which may mean a range for each parameter. Write it as "
+                "([all the lower bounds], [all the upper bounds])."
+            )
         lower, upper = (
             as_filled(name, default if end is None else end, size, "parameter", infinite=True)
             for name, end, default in (("lower", low, -np.inf), ("upper", high, np.inf))
@@ -58,7 +69,7 @@ class Box:
 
     def _snapped(self, start: Vector, x: Vector, scale: Vector) -> Vector:
         """The model ``start + scale * x``, exactly on a bound where it is so within rounding."""
-        model, slack = start + scale * x, 1e-14 * scale
+        model, slack = start + scale * x, ON_BOUND * scale
         ends = [model <= self.lower + slack, model >= self.upper - slack]
         return np.select(ends, [self.lower, self.upper], model)
 
@@ -74,18 +85,18 @@ class Box:
         scale = length / column_lengths(A)
         ends = tuple(((end - start) / scale)[moving] for end in (self.lower, self.upper))
         fit = lsq_linear(
-            (A * (scale / length))[:, moving], left / length, ends, "bvls", 1e-15,
-            max_iter=10 * moving.size + 100,
+            (A * (scale / length))[:, moving], left / length, ends, "bvls", FULL_ACCURACY,
+            max_iter=10 * moving.size + 100,  # each parameter may meet its bound a few times
         )  # fmt: skip
         x = np.zeros(moving.size)
         x[moving] = fit.x
-        converged = fit.optimality <= 1e-9 * max(1.0, np.abs(x).max())
+        converged = fit.optimality <= LEVEL * max(1.0, np.abs(x).max())
         return Run(self._snapped(start, x, scale), bool(converged), fit.nit)
 
     def solve(self, A: Matrix, b: Vector) -> Run:
         """Like `minimise`, but to full accuracy, and raising if there are other such models."""
         try:
-            model, _ = solve_full_rank(A, b)
+            model = full_rank_spectrum(A).solve(b)
         except RankDeficientError:
             run = self.minimise(A, b)
             self._require_unique(A, b, run.x)
@@ -95,12 +106,12 @@ class Box:
             run = self.minimise(A, b)
         model, free = run.x.copy(), self.free(run.x)
         if free.any():
-            model[free], _ = solve_full_rank(A[:, free], b - A[:, ~free] @ model[~free])
+            model[free] = full_rank_spectrum(A[:, free]).solve(b - A[:, ~free] @ model[~free])
         return Run(np.clip(model, self.lower, self.upper), run.converged, run.iterations)
 
     def _require_unique(self, A: Matrix, b: Vector, model: Vector) -> None:
         units, identity = column_lengths(A), np.eye(model.size)
-        slack = 1e-10 * max(np.linalg.norm(b), np.abs(model * units).max()) / units
+        slack = NEAR_BOUND * max(np.linalg.norm(b), np.abs(model * units).max()) / units
         low, high = model <= self.lower + slack, model >= self.upper - slack
         inward = identity * (low.astype(float) - high)
         fixed = np.vstack([A / units, identity[low & high]])
@@ -120,9 +131,7 @@ class Box:
         from scipy.optimize import minimize
 
         start = np.clip(reference, self.lower, self.upper)
-        left = stack.system.unexplained(start)
-        if damping:
-            left = np.concatenate([left, damping * stack.roughen(reference - start)])
+        left = stack.unexplained(stack.system.unexplained(reference), start - reference, damping)
         length = np.linalg.norm(left) or 1.0
         lengths = np.hypot(stack.seen, damping * stack.rough)
         scale = length / np.where(lengths > 0, lengths, 1.0)
@@ -143,7 +152,6 @@ class Box:
             method="L-BFGS-B",
             options=options,
         )
-        # Rounding in the objective hides a slope below about 1e-8.
         slope = np.abs(np.clip(fit.x - objective(fit.x)[1], *ends.T) - fit.x).max()
-        converged = bool(slope <= max(settings.tolerance, 1e-7))
+        converged = bool(slope <= max(settings.tolerance, FAINTEST_SLOPE))
         return Run(self._snapped(start, fit.x, scale), converged, fit.get("nit", 0))

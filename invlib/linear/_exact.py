@@ -8,9 +8,11 @@ from scipy.linalg import solve_triangular
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InversionError
-from invlib.linear.graded import Indices, balancing_units, eliminate, row_basis, row_sizes
+from invlib.core.memory import require_room
+from invlib.linear._graded import Indices, balancing_units, eliminate, row_basis, row_sizes
 
-__all__ = ["Substitution", "consistent_rows"]
+#: Equations agree if they differ by less than this share of their terms, as typed numbers may.
+AGREEMENT = 1e-9
 
 
 def consistent_rows(A: Matrix, b: Vector, complaint: str, advice: str) -> tuple[Indices, Matrix]:
@@ -20,7 +22,7 @@ def consistent_rows(A: Matrix, b: Vector, complaint: str, advice: str) -> tuple[
     """
     rows, C = row_basis(A)
     implied = C @ b[rows]
-    wrong = np.flatnonzero(np.abs(b - implied) > 1e-9 * (np.abs(C) @ np.abs(b[rows])))
+    wrong = np.flatnonzero(np.abs(b - implied) > AGREEMENT * (np.abs(C) @ np.abs(b[rows])))
     if not wrong.size:
         return rows, C
     row = wrong[0]
@@ -84,6 +86,13 @@ class Substitution:
         x = np.zeros((self.units.size, *y.shape[1:]))
         x[self.others], x[self.given] = y, self.slopes @ y
         return x
+
+    def basis(self) -> Matrix:
+        """Columns Z with F Z = 0, one for each of the `others`."""
+        require_room(
+            "The free models", (self.units.size, self.others.size), "Pass solver='iterative'."
+        )
+        return self.expand(np.eye(self.others.size)) / self.units[:, None]
 
     def collect(self, x: Vector) -> Vector:
         """The transpose of `expand`."""

@@ -12,9 +12,9 @@ from invlib.datasets._field.synthetic import (
     synthetic_reflection,
     synthetic_sounding,
 )
-from invlib.datasets._readers.ert import read_ert
+from invlib.datasets._readers.ert.read import read_ert
 from invlib.datasets._readers.levelling import read_levelling
-from invlib.datasets._readers.soundings import read_sounding
+from invlib.datasets._readers.soundings import read_sounding, read_soundings
 from invlib.datasets._readers.table import Table, read_table
 from invlib.datasets._readers.traveltimes import read_traveltimes
 
@@ -33,6 +33,7 @@ __all__ = [
     "read_ert",
     "read_levelling",
     "read_sounding",
+    "read_soundings",
     "read_table",
     "read_traveltimes",
     "south_america",

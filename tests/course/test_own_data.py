@@ -226,8 +226,43 @@ def test_unusable_surveys_are_refused(run, layered_line):
     assert "err/%" in run("invert ert", unified(survey, [f"{x} 3" for x in readings]))[1]
 
 
-def test_a_loggers_mark_for_a_gap_is_pointed_out(quick):
-    _, said = quick("fit", "x,y,Erreur\n1,2,1\n2,-9999,1\n3,6,1\n")
-    assert "Line 3 holds -9999" in said and "are column 3 ('Erreur')" in said
-    _, said = quick("fit", "x,y\n1,-1001\n2,-999\n3,-996\n", "--overwrite")
-    assert "holds" not in said
+@pytest.mark.parametrize("mark", ["-999", "-999.25", "-9999.0", "9999", "-32768", "1e30"])
+@pytest.mark.parametrize("level", [0, 979_812])
+def test_a_loggers_mark_for_a_gap_is_left_out_and_named(quick, mark, level):
+    rows = "".join(f"{x},{mark if x == 3 else level + 2 * x},1\n" for x in range(1, 7))
+    said = quick("fit", "x,y,Erreur\n" + rows)[1]
+    assert "m1 2.00" in said and "): line 4." in said and "are column 3 ('Erreur')" in said
+
+
+@pytest.mark.parametrize("rows", ["1,-1001\n2,-999\n3,-996", "1,1\n10,2\n100,3\n999,5"])
+def test_nines_among_their_like_are_readings(quick, rows):
+    assert "left out" not in quick("fit", "x,y\n" + rows)[1]
+
+
+def test_units_and_true_values_are_shown(run, monkeypatch):
+    figures = []
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda it, *_, **__: figures.append(it))
+    rows = "".join(f"{x},{979_812.3 - 0.3 * x + 0.01 * (-1) ** x}\n" for x in range(5))
+    said = run("fit", "Height (m),g (mGal)\n" + rows)[1]
+    assert "0.0040 mGal/m" in said and "by 0.0126 mGal." in said
+    figures[0].draw_without_rendering()
+    top, bottom = figures[0].axes
+    assert bottom.get_ylabel() == "residual (mGal)"
+    assert all(label.get_text().startswith("97981") for label in top.get_yticklabels())
+
+
+def test_a_plain_table_with_heights_gives_its_section(quick, layered_line):
+    survey, readings = layered_line
+    rows = [",".join(map(str, [*row, x])) for row, x in zip(survey.abmn + 1, readings, strict=True)]
+    content = "\n".join(["a,b,m,n,rhoa", *rows])
+    assert "--spacing 2" in quick("invert ert", content)[1]
+    Path("z.csv").write_text("x,z\n0,50\n22,51")
+    assert "fits within" in quick("invert ert", content, "--spacing", "2", "--heights", "z.csv")[1]
+    assert 50 < table("my-ert/model.csv")["elevation_m"].max() < 51
+
+
+def test_one_of_several_soundings_is_chosen(quick):
+    content = "AB/2,MN/2,S1,S2\n" + "".join(f"{s},0.5,30,70\n" for s in (2, 4, 8, 16))
+    assert "--column" in quick("invert sounding", content)[1]
+    quick("invert sounding", content, "--column", "S2", "--error", "3", "--layers", "1")
+    assert_allclose(table("my-sounding/model.csv")["resistivity_ohm_m"], 70, rtol=1e-4)

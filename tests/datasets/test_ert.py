@@ -120,7 +120,6 @@ def test_unsigned_resistances_are_recognised(read):
         ("x y z", "0 5 0;1 6 0;2 6 0;3 5 0", [3, 5], None),
         ("x y z", "0 0 0;1 0 0;0 1 0;1 2 0", [1, 2, 0], None),
         ("x/cm z/cm", "0 0;100 -10;200 -20;300 -30", [3, -0.3], None),
-        ("x z", "0 0;1 -1;2 -1;3 0", [3, 0], 0),
         ("x z", "0 -1;0 -2;3 -1;3 -4", [3, -4], 0),
         ("x", "0;1;2;3", [3, 0], None),
     ],
@@ -186,9 +185,18 @@ def test_distances_along_the_ground_become_horizontal(read, listed):
         (LINE.replace("4#", "3#") + "1\n1 4 2 3 10", "line 6: the number of readings"),
         (LINE + "300000\n", "from 1 to 200,000"),
         ("4\n# x z\n0 1\n0 2\n3 1\n3 4\n1\n1 4 2 3 10", "elevation of the ground"),
+        ("L\n1\n2\nRemote electrodes included\nC2\n-25,10,0\nP2\n60,0,0", "remote electrodes are"),
         ("Line\n1\n12\n1\n0\n0\n", "array type 12 is not read"),
         ("Line\n1\n1\n2\n0\n0\n0,1,50\n0\n0", "line 8: this is not reading 2 of 2"),
-        ("AB/2,rhoa\n1,50\n2,60", "neither the unified data format"),
+        ("AB/2,rhoa\n1,50\n2,60", "unknown format.*res2dinv, syscal.*--format"),
+        ("Meter 5\n1,USER,3\n2,USER,4", "unknown format"),
+        ("7\n1 2\n3\n4 5 6\n8", "in the unified format at all.*--format"),
+        ("4\n0 0\n1 -1\n2 -1\n3 0\n1\n1 4 2 3 10", "valley.*--topography.*--surface 0"),
+        ("4\n0 0 0\n3 4 0\n6 8 0\n9 12 0\n1\n1 4 2 3 10", "If y is the elevation"),
+        (
+            "4\n" + "".join(f"8.000{i} 47.000{i} 9\n" for i in range(4)) + "1\n1 4 2 3 10",
+            "degrees",
+        ),
     ],
 )
 def test_faults_are_named(read, content, message):
@@ -196,11 +204,54 @@ def test_faults_are_named(read, content, message):
         read(content)
 
 
+def test_res2dinv_comments_and_the_gradient_array(read):
+    body = "0\n1\n1\n0\n; the first day\n4 0 0 6 0 2 0 4 0 50\n ;4 0 0 6 0 2 0 4 0 70\n0\n"
+    survey = read(GENERAL.replace("11", "15") + body)
+    assert (places(survey).tolist(), survey.apparent_resistivity.tolist()) == ([[0, 6, 2, 4]], [50])
+
+
+@pytest.mark.parametrize("z", [250, 0])
+@pytest.mark.parametrize(("east", "north"), [(1.2, 1.6), (-1.6, 1.2), (1.2, -1.6)])
+def test_a_line_in_map_coordinates_is_a_line(read, z, east, north):
+    wobble = np.random.default_rng(0).normal(0, 0.03, 12)
+    rows = [f"{5e5 + east * i + w:.3f} {4e6 + north * i:.3f} {z}" for i, w in enumerate(wobble)]
+    survey = read("\n".join(["12", "# x y z", *rows, "1", "1 4 2 3 100"]))
+    assert_allclose(survey.electrodes, [[2 * i, z] for i in range(12)], atol=0.1)
+
+
+def test_two_lines_side_by_side_are_not_one(read):
+    rows = [f"{5e5 + i} {4e6 + i + j} 9" for j in (0, 1) for i in range(60)]
+    assert read("\n".join(["120", *rows, "1", "1 4 2 3 100"])).electrodes.shape == (120, 3)
+
+
+@pytest.mark.parametrize("shape", ["circle", "square"])
+@pytest.mark.parametrize("form", ["# x y|{} {}", "# x z|{} {}", "# x y z|{} {} 0"])
+def test_a_closed_body_is_refused(read, shape, form):
+    ring = np.exp(2j * np.pi * np.arange(12) / 12)
+    ring = ring if shape == "circle" else ring / np.maximum(abs(ring.real), abs(ring.imag))
+    head, row = form.split("|")
+    rows = [row.format(point.real, point.imag) for point in ring.round(4)]
+    with pytest.raises(InputError, match=r"a ring.*closed body"):
+        read("\n".join(["12", head, *rows, "1", "1 2 3 4 100"]))
+
+
+def test_topography_after_the_readings_is_used(read):
+    reading, ground = "1\n1 4 2 3 10\n", "3\n# x z\n0 0\n1.5 -0.6\n3 0\n"
+    valley = "4\n0 0\n1 -0.4\n2 -0.4\n3 0\n"
+    for electrodes in (LINE, valley):
+        survey = read(electrodes + reading + ground)
+        assert_allclose(survey.electrodes[:, 1], [0, -0.4, -0.4, 0])
+        assert survey.surface is None
+    with pytest.raises(InputError, match="not on the topography"):
+        read(valley + reading + "2\n0 0\n3 0\n")
+    assert read(valley + reading + "2\n0 0\n3 0\n", surface=0).surface == 0
+
+
 def test_the_field_files(data_dir):
     line = read_ert(data_dir / "ert-profiles/bedrock.dat")
     assert (line.electrodes.shape, line.abmn[0].tolist()) == ((64, 2), [0, 3, 1, 2])
     assert_allclose([len(line), line.sigma[0]], [1223, 23.21 * 0.0313538])
-    lake = read_ert(data_dir / "ert-profiles/lake.ohm")
+    lake = read_ert(data_dir / "ert-profiles/lake.ohm", surface=0)
     assert lake.surface == 0 and lake.apparent_resistivity.min() > 20
     assert read_ert(data_dir / "ert-profiles/lake.ohm", surface=None).surface is None
     holes = read_ert(data_dir / "ert-3d/crosshole3d.dat").apparent_resistivity

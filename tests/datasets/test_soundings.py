@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from invlib import InputError, InversionWarning
-from invlib.datasets import myanmar_sounding, read_sounding
+from invlib.datasets import myanmar_sounding, read_sounding, read_soundings
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +92,32 @@ def test_wenner_spacings(read, text, options):
     assert_allclose([data.ab2, data.mn2], [[3, 6], [1, 2]])
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("S1", "S2"),
+        ("VES 1", "VES 12"),
+        ("rhoa1", "rhoa2"),
+        ("North (ohm m)", "South (Ωm)"),
+        ("1", "2"),
+    ],
+)
+def test_soundings_side_by_side(tmp_path, names):
+    path = tmp_path / "line.csv"
+    path.write_text(f"No,AB/2,MN/2,{','.join(names)}\n1,3,1,50,9\n2,5,1,60,8", encoding="utf-8")
+    first, second = read_soundings(path)
+    assert_allclose([first.apparent_resistivity, second.apparent_resistivity], [[50, 60], [9, 8]])
+    chosen = read_sounding(path, column=names[1])
+    assert_allclose([chosen.ab2, chosen.mn2, chosen.apparent_resistivity], [[3, 5], [1, 1], [9, 8]])
+    assert chosen.name == second.name == names[1].partition(" (")[0]
+
+
+def test_any_column_can_be_named(read):
+    assert_allclose(
+        read("AB/2,rhoa,Mill\n3,50,9\n5,60,8", column="mill").apparent_resistivity, [9, 8]
+    )
+
+
 def test_feet_and_no_mn(read):
     data = read("AB/2 (ft),rhoa (ohm-ft)\n10,100\n20,200")
     assert_allclose([data.ab2, data.apparent_resistivity], [[3.048, 6.096], [30.48, 60.96]])
@@ -125,6 +151,9 @@ def test_unused_rows_of_a_field_sheet_are_left_out_aloud(read):
         ("a,n,rhoa\n3,1,50\n3,2,60", "has no n"),
         ("AB/2,MN/2,V,I\n3,1,50,2\n5,1,60,2", "needs units"),
         ("AB/2,MN/2,K\n3,1,12.6\n5,1,37.7", "no column of readings"),
+        ("2,50\n4,60", "which array.*--array wenner"),
+        ("AB/2,MN/2,S1,S2\n3,1,50,9\n5,1,60,8", "several soundings: S1, S2.*--column"),
+        ("AB/2,MN/2,R1,R2\n3,1,50,9\n5,1,60,8", "no column of readings"),
         ("1,3,50\n2,5,60", "no header"),
         ("3,50,0.03\n5,60,0.03", "no header"),
         ("AB/2,rhoa\n" + 2001 * "3,50\n", "limit"),

@@ -207,7 +207,8 @@ def test_a_total_is_left_out_aloud(read, last):
 
 
 @pytest.mark.parametrize(
-    "units", ["m,K,K", "yr,nT,nT", "km/s,ppm,kPa", "(m),[°C],", "m,kelvin,kelvin"]
+    "units",
+    ["m,K,K", "yr,nT,nT", "km/s,ppm,kPa", "(m),[°C],", "m,kelvin,kelvin", "Feet,Kelvin,Percent"],
 )
 @pytest.mark.parametrize("separator", ",;\t")
 def test_a_row_of_units_needs_no_list_of_them(read, units, separator):
@@ -234,6 +235,15 @@ def test_a_doubt_about_the_header_is_noted_and_can_be_settled(read):
 def test_a_row_of_numbers_is_not_passed_over_in_silence(read, content):
     with pytest.warns(InversionWarning, match="as a title or a comment: line [23]"):
         assert len(read(content)) == 3
+
+
+@pytest.mark.parametrize("head", ["Depth,Heat\nmetres,kelvin", "Depth,Heat\n\nkelvin,kelvin"])
+def test_units_may_be_spelt_out(read, head):
+    assert read(head + "\n1,2\n3,4").unit("heat") == "kelvin"
+
+
+def test_a_comma_after_a_numbered_name_is_no_decimal_mark(read):
+    assert read("name,x\nBM 12,5\nBM 13,6").rows == (("BM 12", "5"), ("BM 13", "6"))
 
 
 def test_an_id_in_letters_among_numbers_is_no_unit(read):

@@ -27,6 +27,8 @@ class Cursor:
 
     def __init__(self, text: list[str], name: str) -> None:
         self.name, self.at = name, 0
+        if not all(line.startswith(";") for line in text if line):  # else it is an empty column
+            text = ["" if line.lstrip().startswith(";") else line for line in text]  # a comment
         parts = [line.replace('"', " ").partition("#") for line in text]
         words = [re.findall(r"[^\s;|]+", content) for content, _, _ in parts]
         commas = [row for row in words if row and row[0][0].isdigit() and "," in "".join(row)]

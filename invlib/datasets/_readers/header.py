@@ -63,7 +63,12 @@ class Layout:
         rows = range(self.first) if self.numeric or expected else range(len(self.rows))[SAMPLE::-1]
         found = [i for i in rows if self.could_name(i) and not (self.rows[i].comment and expected)]
         found = [i for i in found if not self.rows[i].comment] or found
-        if self.numeric and found and found[-1] - 1 in found and self._are_symbols(found[-1]):
+        if (
+            self.numeric
+            and found
+            and found[-1] - 1 in found
+            and self._are_units_of_names(found[-1])
+        ):
             return found[-2]
         return found[-1] if found else None
 
@@ -118,15 +123,19 @@ class Layout:
         numbers = sum(is_number(cell) for j, cell in enumerate(row.cells) if j in self.numeric)
         return not row.comment and 2 * numbers > len(self.numeric) and not self._words(row)
 
-    def _are_symbols(self, at: int) -> bool:
-        """Whether the lower of two rows of words is the units: short, or too alike to be names."""
+    def _are_units_of_names(self, at: int) -> bool:
+        """Whether the lower of two rows of words is units, and not the header under a title.
+
+        It is if it repeats itself, as names cannot. Otherwise it must be right under a name for
+        every column. A title can have two parts, so there it must also be short or in lower case.
+        """
         upper, cells = ([cell for cell in self.names(i) if cell] for i in (at - 1, at))
+        if not self.are_units(at) or len(set(upper)) < max(len(cells), len(self.numeric)):
+            return False
         adjacent = self.rows[at].line == self.rows[at - 1].line + 1
-        short = not any(re.match(r"[^\W\d]{5}", cell) or all(split_unit(cell)) for cell in cells)
-        names_all = len(set(upper)) >= max(len(cells), len(self.numeric))
-        return (
-            adjacent
-            and names_all
-            and self.are_units(at)
-            and (short or len(set(cells)) < len(cells))
+        plain = not any(re.match(r"[^\W\d]{5}", cell) for cell in cells) or (
+            all(map(str.islower, cells)) and not any(map(str.islower, upper))
         )
+        wide = len(upper) > 2 and not self.spaced
+        bare = not any(all(split_unit(cell)) for cell in cells)
+        return len(set(cells)) < len(cells) or (adjacent and bare and (plain or wide))

@@ -74,8 +74,13 @@ def _find_separator(sample: list[str], expected: set[str]) -> str:
     half, even = len(sample) // 2, {}
     spaced = [_split(line, SPACES) for line in sample[half:]]
     aligned = len(set(map(len, spaced))) == 1 and all(map(is_number, chain(*spaced)))
+    # Under a header such as name,x the comma in "BM 12,5" is no decimal mark.
+    commas = sample[-1].count(",")
+    named = any(x.count(",") == commas and re.search(r"[^\W\d][)\]]?,[^\W\d]", x) for x in sample)
     for mark in "\t;|,":
-        widths = [1 if mark == "," and _decimal_commas(x) else len(_split(x, mark)) for x in sample]
+        widths = [len(_split(x, mark)) for x in sample]
+        if mark == "," and not named:
+            widths = [1 if _decimal_commas(x) else n for x, n in zip(sample, widths, strict=True)]
         lower = widths[half:]
         if 2 * lower.count(1) <= len(lower) and not (
             aligned and len(set(lower)) > 1 and mark == "\t"

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 import warnings
+from collections import defaultdict
 from itertools import pairwise, product
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from invlib.core.arrays import Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_choice
 from invlib.datasets._readers import columns as units
-from invlib.datasets._readers.cells import is_gap, plain, split_unit
+from invlib.datasets._readers.cells import is_gap, names_known, plain, split_unit
 from invlib.datasets._readers.columns import LENGTH, SHARE, Column, find_columns, spellings
 from invlib.datasets._readers.table import Table, left_out, read_table, require
 from invlib.datasets._readers.text import FilePath
@@ -20,6 +21,7 @@ from invlib.earth.sounding import Sounding, geometric_factor
 
 MOST_READINGS = 2_000  # a crew takes some tens; far more means another kind of file
 _ROUNDING = 0.005  # how far three digits on a field sheet can put a resistivity from K V / I
+_ARRAYS = ("schlumberger", "wenner")
 _ERROR = SHARE | units.RESISTIVITY
 _MAIN = {
     "ab2": ("ab2 abhalf halfab abover2 l2 c1c22 oa halfspacing", LENGTH),
@@ -45,6 +47,7 @@ _QUANTITIES = _MAIN | {
     "error": ("error err errors uncertainty rhoaerror rhoaerr dev", _ERROR),
 }
 _EXPECTED = set(spellings(_MAIN)) - {"a", "am", "aft"}  # these are words of a title too
+_READINGS = set(spellings({q: _QUANTITIES[q] for q in ("rho", "resistance", "voltage")}))
 _SPACING = re.compile(r"\b(?:AB|MN)(?: ?/ ?2)?\b", re.IGNORECASE)
 _SPACING_WORDS = re.compile(
     "current|potential|voltage|electrodes?|dipole|half|spacing|separation|distance|length|spread|of"
@@ -55,6 +58,7 @@ def read_sounding(
     path: FilePath,
     *,
     array: str | None = None,
+    column: str | int | None = None,
     sheet: str | None = None,
     header: int | None = None,
     encoding: str | None = None,
@@ -70,7 +74,8 @@ def read_sounding(
     - its error, if known: ``error (%)``, or ``sigma (ohm m)``.
 
     With no header the columns are AB/2, then perhaps MN/2, the apparent resistivity, and then
-    perhaps the relative error. An empty MN cell repeats the one above. Repeated spacings are all
+    perhaps the relative error. Two columns need `array`, and for Wenner the first is then a.
+    An empty MN cell repeats the one above. Repeated spacings are all
     kept. A row with no reading is left out, with a warning. Where a listed resistivity is not
     K V / I, it is kept as listed and the result's `notes` say so.
 
@@ -80,6 +85,9 @@ def read_sounding(
         The file.
     array
         "schlumberger" or "wenner", for a file that gives no MN and does not say.
+    column
+        The column of apparent resistivities, by its name or its index from 0, where the file has
+        several or gives one a name of its own. :func:`read_soundings` reads them all.
     sheet, header, encoding
         The sheet, the line of the header and the encoding, which go to :func:`read_table`.
 
@@ -89,20 +97,97 @@ def read_sounding(
         With `ab2`, `mn2`, `apparent_resistivity` and `sigma`, in m and ohm m. `mn2` and `sigma`
         are None if the file has none.
     """
-    if array is not None:
-        as_choice("array", array, ("schlumberger", "wenner"))
+    table = _read(path, sheet, header, encoding)
+    if column is None and (several := _side_by_side(table)):
+        raise InputError(
+            f"{table.source} holds several soundings: {', '.join(table.names[j] for j in several)}"
+            ". Choose one with --column (column= in Python), or use read_soundings."
+        )
+    return _sounding(table, array, column)
+
+
+def read_soundings(
+    path: FilePath,
+    *,
+    array: str | None = None,
+    sheet: str | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
+) -> tuple[Sounding, ...]:
+    """Read every sounding of a table in which they stand side by side and share their spacings.
+
+    Their columns hold apparent resistivities. They are known by numbered names, as in
+    ``AB/2, MN/2, S1, S2``, or by a unit, as in ``North (ohm m)``.
+
+    Parameters
+    ----------
+    path, array, sheet, header, encoding
+        These mean what they do in :func:`read_sounding`.
+
+    Returns
+    -------
+    tuple of invlib.earth.sounding.Sounding
+        One for each column, which is its `name`. A file with a single sounding gives one.
+    """
+    table = _read(path, sheet, header, encoding)
+    several = tuple(_sounding(table, array, j) for j in _side_by_side(table))
+    return several or (_sounding(table, array, None),)
+
+
+def _read(path: FilePath, sheet: str | None, header: int | None, encoding: str | None) -> Table:
     table = read_table(path, expect=_EXPECTED, sheet=sheet, header=header, encoding=encoding)
     if len(table) > MOST_READINGS:
         raise InputError(
             f"{table.source} has {len(table):,} rows, but the limit for a sounding is "
             f"{MOST_READINGS:,}. Check that it is the right file."
         )
-    columns = _by_name(table) if table.names else _by_position(table)
+    return table
+
+
+def _side_by_side(table: Table) -> list[int]:
+    """The columns of several soundings, unless the header names one column of readings."""
+    found = _by_name(table)
+    if {"rho", "resistance", "voltage"} & set(found):
+        return []
+    taken = {column.position for column in found.values()}
+    others = set(spellings({q: each for q, each in _QUANTITIES.items() if q != "rho"}))
+    groups = defaultdict(list)
+    for j, (bare, unit) in enumerate(map(split_unit, table.names)):
+        stem = re.sub(r"\d+$", "", plain(bare))
+        if j not in taken and stem not in others and not re.search("err|sigma|std", stem):
+            if plain(unit) in units.RESISTIVITY:
+                groups["with a unit"].append(j)
+            elif stem != plain(bare) and not unit:
+                groups[stem].append(j)
+    several = [group for group in groups.values() if len(group) > 1]
+    return several[0] if len(several) == 1 else []
+
+
+def _sounding(table: Table, array: str | None, column: str | int | None) -> Sounding:
+    name = Path(table.source).stem
+    if array is not None:
+        as_choice("array", array, _ARRAYS)
+    array = array or _stated_array(table)
+    if column is None:
+        columns = _by_name(table) if table.names else _by_position(table, array)
+    else:
+        j = table.column(column) if isinstance(column, str) else column
+        unit = plain(table.unit(j))
+        if not table.names or (unit and unit not in units.RESISTIVITY):
+            raise InputError(
+                f"{table.source}: {table.label(j)} needs a name, and no unit but ohm m."
+            )
+        j, name = j % table.width, split_unit(table.names[j])[0]
+        shared = (
+            "" if i == j or names_known([n], _READINGS) else n for i, n in enumerate(table.names)
+        )
+        columns = _by_name(dataclasses.replace(table, names=tuple(shared)))
+        columns["rho"] = Column(j, unit, units.RESISTIVITY.get(unit, 1.0))
     table, notes = _measured_rows(table, columns)
-    ab2, mn2 = _spacings(table, columns, array or _stated_array(table))
+    ab2, mn2 = _spacings(table, columns, array)
     rho, doubts = _resistivities(table, columns, ab2, mn2)
     sigma = _errors(table, columns, rho)
-    return Sounding(ab2, rho, mn2=mn2, sigma=sigma, name=Path(path).stem, notes=notes + doubts)
+    return Sounding(ab2, rho, mn2=mn2, sigma=sigma, name=name, notes=notes + doubts)
 
 
 def _symbol(name: str) -> str:
@@ -132,7 +217,7 @@ def _by_name(table: Table) -> dict[str, Column]:
     return found
 
 
-def _by_position(table: Table) -> dict[str, Column]:
+def _by_position(table: Table, array: str | None) -> dict[str, Column]:
     order = ["ab2", "rho"] if table.width == 2 else ["ab2", "mn2", "rho", "relative"][: table.width]
     plausible = 2 <= table.width <= 4
     if plausible and table.width > 2:
@@ -142,6 +227,11 @@ def _by_position(table: Table) -> dict[str, Column]:
         raise InputError(
             f"{table.source} has {table.width} column(s) and no header that says what they are. "
             "Add a line such as: AB/2 (m), MN/2 (m), rhoa (ohm m), error (%)."
+        )
+    if table.width == 2 and array is None:
+        raise InputError(
+            f"{table.source} does not say which array it is. Add --array schlumberger if its first "
+            "column is AB/2, or --array wenner if it is the spacing a (array= in Python)."
         )
     return {quantity: Column(j) for j, quantity in enumerate(order)}
 
@@ -155,7 +245,8 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, lis
     if reading is None or ("current" not in columns and reading is columns.get("voltage")):
         raise InputError(
             f"{table.source} has no column of readings among {list(table.names)}. Head it "
-            "'rhoa (ohm m)', or 'V/I (ohm)', or give 'V (mV)' and 'I (mA)'."
+            "'rhoa (ohm m)', or 'V/I (ohm)', or give 'V (mV)' and 'I (mA)', or name a column "
+            "of apparent resistivities with --column (column= in Python)."
         )
     rows = [list(row) for row in table.rows]
     for row, column in product(rows, columns.values()):
@@ -172,7 +263,7 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, lis
     notes = list(table.notes)
     if lines_left := [line for line, gap in zip(table.lines, empty, strict=True) if gap]:
         notes.append(left_out(table.source, "for lack of a reading", lines_left))
-        warnings.warn(notes[-1], InversionWarning, stacklevel=3)
+        warnings.warn(notes[-1], InversionWarning, stacklevel=4)
     kept = [i for i, gap in enumerate(empty) if not gap]
     body, lines = tuple(tuple(rows[i]) for i in kept), tuple(table.lines[i] for i in kept)
     return dataclasses.replace(table, rows=body, lines=lines), notes
@@ -181,7 +272,7 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, lis
 def _stated_array(table: Table) -> str | None:
     """The array that the title or the file's name mentions, if it mentions just one."""
     text = " ".join([*table.title, table.source]).lower()
-    named = [name for name in ("schlumberger", "wenner") if name in text]
+    named = [name for name in _ARRAYS if name in text]
     return named[0] if len(named) == 1 else None
 
 

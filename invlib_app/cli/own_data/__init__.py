@@ -9,8 +9,11 @@ from typing import Any
 
 def add_commands(subparsers: Any) -> None:
     """Add ``fit`` and ``invert`` to the result of a parser's `add_subparsers`."""
-    fit = _command(subparsers, "fit", "polynomial", "fit a line or polynomial to a table")
-    fit.add_argument("--degree", type=int, default=1, help="1 for a line (the default), 2, ...")
+    fit = _command(subparsers, "fit", "fit", "fit a line, polynomial or formula to a table")
+    curve = fit.add_mutually_exclusive_group()
+    curve.add_argument("--degree", type=int, help="1 for a line (the default), 2, ...")
+    curve.add_argument("--model", metavar="FORMULA", help='such as "a*exp(-x/tau)+c"')
+    fit.add_argument("--start", metavar="VALUES", help="rough ones for the formula, as in tau=30")
     fit.add_argument("--x", metavar="COLUMN", help="the column of x: a name, or a number from 1")
     fit.add_argument("--y", metavar="COLUMN", help="the column of y")
     errors = fit.add_mutually_exclusive_group()
@@ -35,6 +38,8 @@ def add_commands(subparsers: Any) -> None:
         "--array", choices=["schlumberger", "wenner"], help="for a file that does not say"
     )
 
+    sounding.add_argument("--column", metavar="NAME", help="one of several soundings side by side")
+
     ert = _command(kinds, "ert", "imaging", "invert a resistivity line or a 3-D survey")
     ert.add_argument(
         "--vertical",
@@ -50,6 +55,14 @@ def add_commands(subparsers: Any) -> None:
         action="store_true",
         help="invert again without the readings whose misfit stands out",
     )
+    ert.add_argument(
+        "--format", metavar="NAME", help="unified, res2dinv, syscal, agi, table or positions"
+    )
+    ert.add_argument(
+        "--spacing", type=float, metavar="METRES", help="for a table of electrode numbers"
+    )
+    ert.add_argument("--electrodes", type=Path, metavar="FILE", help="their x, perhaps y, and z")
+    ert.add_argument("--heights", type=Path, metavar="FILE", help="x and z along a line")
     ground = ert.add_mutually_exclusive_group()
     ground.add_argument(
         "--surface",
@@ -68,12 +81,11 @@ def add_commands(subparsers: Any) -> None:
             metavar="PERCENT",
             help="the error of every reading, in place of those in the file",
         )
-    for parser in (fit, sounding):
+    for parser in (fit, sounding, ert):
         parser.add_argument("--sheet", help="the sheet of a workbook that has several")
         parser.add_argument(
             "--header", type=int, metavar="LINE", help="the line of the header, or 0 for none"
         )
-    for parser in (fit, sounding, ert):
         parser.add_argument(
             "--encoding", metavar="NAME", help="of a file that is not UTF-8, such as cp1252"
         )

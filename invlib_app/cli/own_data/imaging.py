@@ -20,7 +20,7 @@ from invlib_app.cli.own_data.verdicts import outliers, stand_out
 USUAL_ERROR = 0.03
 LEAST_ERROR = 0.01  # repeated readings agree far better than any model can match them
 DOUBT = 0.2
-OPTIONS = {"set `surface` to None": "add --topography", "set `surface` to 0": "add --surface 0"}
+READING = ("format", "spacing", "electrodes", "heights", "sheet", "header", "encoding")
 
 
 def analyse(arguments: argparse.Namespace) -> Results:
@@ -85,19 +85,15 @@ def _invert(survey: Survey, grid: Grid, error: Vector, vertical: float) -> tuple
 
 
 def _read(arguments: argparse.Namespace) -> tuple[Survey, list[str]]:
-    guess = arguments.surface is None and not arguments.topography
+    unsaid = arguments.surface is None and not arguments.topography
+    options = {name: getattr(arguments, name) for name in READING}
     try:
         survey = read_ert(
-            arguments.file,
-            surface="auto" if guess else arguments.surface,
-            encoding=arguments.encoding,
+            arguments.file, surface="auto" if unsaid else arguments.surface, **options
         )
     except InputError as error:
-        message = str(error).replace("as `surface`", "with --surface")
-        raise InputError(message.replace("pass surface=", "add --surface")) from None
+        raise InputError(str(error).replace("pass surface=", "add --surface")) from None
     notes = list(survey.notes)
-    for phrase, option in OPTIONS.items():
-        notes = [note.replace(phrase, option) for note in notes]
     if survey.apparent_resistivity is None:
         raise InputError(
             f"{arguments.file.name} lists electrodes but no readings. It needs a column rhoa, or "

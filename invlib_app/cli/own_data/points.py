@@ -9,25 +9,28 @@ import numpy as np
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
 from invlib.datasets._readers.cells import is_gap, is_number, parse_number
-from invlib.datasets._readers.table import Table, read_table
+from invlib.datasets._readers.table import Table, left_out, read_table
 
 ERROR = re.compile(
     r"(?<![a-z])(sigma|s\.?d|std|stdev|stddev|standard deviation|[xy]?err|errors?|unc|uncertainty"
     r"|erreurs?|incertitude|fehler|errore|erro)(?![a-z])|σ|±|^[ds]y$",
     re.IGNORECASE,
 )
-NO_DATA = (-999, -999.25, -999.9, -9999, -9999.9, -99999)  # what loggers write for a gap
+# What loggers write for a gap: a run of nines, the ends of a 16-bit integer, or a huge number.
+NO_DATA = re.compile(r"-?9{3,}(\.(0|9+))?|-999\.25|-32768\.0|-?32767\.0|.*e\+(3\d|\d{3})")
+FAR = 10  # ranges of the other values; a 999 nearer than this may well be a reading
 
 
 @dataclass(frozen=True)
 class Points:
-    """The data of a fit, their lines in the file, the axes' labels and how they were chosen."""
+    """The data of a fit, their lines in the file, the axes' labels and units, and remarks."""
 
     x: Vector
     y: Vector
     sigma: Vector | None
     lines: list[int]
     labels: tuple[str, str]
+    units: tuple[str, str]
     notes: list[str]
 
 
@@ -62,14 +65,12 @@ def read_points(arguments: argparse.Namespace) -> Points:
         lines = [str(table.lines[i]) for i in np.flatnonzero(~whole)]
         listed = ", ".join(lines[:10]) + (", ..." if len(lines) > 10 else "")
         notes.append(f"{len(lines)} row(s) with no x or y are left out: line {listed}.")
-    for values in columns:
-        marked = np.isin(values, NO_DATA)
-        if marked.any() and np.all(np.abs(values[whole & ~marked]) < -values[marked].max() / 2):
-            row = int(np.argmax(marked))
-            notes.append(
-                f"Line {table.lines[row]} holds {values[row]:g}, which is fitted as a value. If it "
-                "stands for a missing one, empty such cells."
-            )
+    logged = [_logged_gaps(values) & whole for values in columns]
+    if (gap := logged[0] | logged[1]).any():
+        marks = ", ".join(f"{v:g}" for v in np.unique(np.array(columns)[np.array(logged)]))
+        why = f"as a logger's mark for a gap ({marks})"
+        notes.append(left_out(table.source, why, np.array(table.lines)[gap].tolist()))
+        whole &= ~gap
     errors = None
     if arguments.error is not None:
         errors = _stated_error(arguments.error, columns[1])
@@ -97,8 +98,24 @@ def read_points(arguments: argparse.Namespace) -> Points:
         None if errors is None else errors[whole],
         np.array(table.lines)[whole].tolist(),
         (table.names[x], table.names[y]) if table.names else ("x", "y"),
+        (table.unit(x), table.unit(y)),
         notes,
     )
+
+
+def _logged_gaps(values: Vector) -> np.ndarray:
+    """Which values are a logger's mark for a gap: such a number, far outside the other values."""
+    marks = [
+        v for v in np.unique(values[np.abs(values) >= 999]).tolist() if NO_DATA.fullmatch(str(v))
+    ]
+    marked = np.isin(values, marks)
+    others = values[~marked & ~np.isnan(values)]
+    if not others.size:
+        return np.zeros(values.size, dtype=bool)
+    low, high = others.min(), others.max()
+    span = max(high - low, abs(high) / 100)  # even steady readings may move by a per cent
+    negative = values < (0 if low >= 0 else low - span)
+    return marked & (negative | (values < low - FAR * span) | (values > high + FAR * span))
 
 
 def _same_unit(first: str, second: str) -> bool:

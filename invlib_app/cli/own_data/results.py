@@ -73,8 +73,9 @@ def _choose_folder(arguments: argparse.Namespace, kind: str) -> Path:
         return next(each for each in itertools.chain([folder], later) if not each.exists())
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder with --out.")
+    inputs = [it for it in vars(arguments).values() if isinstance(it, Path) and it.is_file()]
     for path in (folder / name for name in FILES):
-        if path.exists() and arguments.file.exists() and path.samefile(arguments.file):
+        if path.exists() and any(path.samefile(given) for given in inputs):
             raise InputError(f"The results would replace {path}. Name another folder with --out.")
         if path.exists() and not arguments.overwrite:
             raise InputError(
@@ -101,8 +102,14 @@ def _write(folder: Path, report: str, results: Results, overwrite: bool) -> list
         results.figure.savefig(picture, format="png", dpi=200)
     for name, columns in results.tables.items():
         with open(folder / name, mode, encoding="utf-8", newline="") as file:
-            rows = np.column_stack(list(columns.values()))
+            rows = zip(*columns.values(), strict=True)
             writer = csv.writer(file)
             writer.writerow(columns)
-            writer.writerows(["" if np.isnan(x) else f"{x:.15g}" for x in row] for row in rows)
+            writer.writerows(map(_cell, row) for row in rows)
     return ["report.txt", "figure.png", *results.tables]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):  # a unit from the user's header must not become a formula
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + value
+    return "" if np.isnan(value) else f"{value:.15g}"

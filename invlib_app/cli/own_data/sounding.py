@@ -24,6 +24,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
     data = read_sounding(
         arguments.file,
         array=arguments.array,
+        column=arguments.column,
         sheet=arguments.sheet,
         header=arguments.header,
         encoding=arguments.encoding,

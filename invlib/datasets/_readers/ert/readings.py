@@ -10,15 +10,16 @@ from invlib.datasets._readers import columns as units
 from invlib.datasets._readers.columns import Column, find_columns
 from invlib.datasets._readers.table import Table, require
 
+FAR = np.nan  # the place of a remote electrode
 QUANTITIES = {
     "a": ("a c1", {}),
     "b": ("b c2", {}),
     "m": ("m p1", {}),
     "n": ("n p2", {}),
-    "rhoa": ("rhoa ra rs rhos", units.RESISTIVITY),
-    "r": ("r rho z imp ui", units.RESISTANCE),
-    "u": ("u v", units.VOLTAGE),
-    "i": ("i", units.CURRENT),
+    "rhoa": ("rhoa ρa ra rs rhos apparentresistivity appres", units.RESISTIVITY),
+    "r": ("r resistance rho z imp ui vi", units.RESISTANCE),
+    "u": ("u v voltage vmn vp", units.VOLTAGE),
+    "i": ("i current iab", units.CURRENT),
     "k": ("k", units.LENGTH),
     "err": ("err error std", units.SHARE | units.RESISTANCE),
     "valid": ("valid", {}),
@@ -29,7 +30,9 @@ QUANTITIES = {
 class Readings:
     """What a file says. `abmn` counts from 0, and `lines` is where each reading stands.
 
-    Either `resistance` (ohm) or `apparent` (ohm m) may be None; `error` is a fraction.
+    Either `resistance` (ohm) or `apparent` (ohm m) may be None; `error` is a fraction. `doubt` is
+    a question about the ground, which must be asked unless the user has said where it is.
+    `by_number` says that the file itself gives no places.
     """
 
     electrodes: Matrix
@@ -41,6 +44,8 @@ class Readings:
     error: Vector | None = None
     valid: Vector | None = None
     on_ground: bool = False
+    doubt: str = ""
+    by_number: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -54,6 +59,15 @@ def numbered(table: Table, electrodes: Matrix, notes: list[str]) -> Readings:
     rule = f"does not exist. They count from 1 to {len(electrodes)}, and 0 is a remote one"
     require(table, exists.all(axis=1), f"electrode {abmn.flat[exists.argmin()]:g} {rule}")
 
+    return measured(
+        table, {n: c for n, c in columns.items() if n not in "abmn"}, electrodes, abmn - 1, notes
+    )
+
+
+def measured(
+    table: Table, columns: dict[str, Column], electrodes: Matrix, abmn: Matrix, notes: list[str]
+) -> Readings:
+    """The readings in a table's `columns`, which are among the `QUANTITIES`."""
     values = {name: column.values(table) for name, column in columns.items()}
     # Programs write columns of zeros for what was not measured.
     known = {name: column for name, column in values.items() if column.any()}
@@ -67,4 +81,4 @@ def numbered(table: Table, electrodes: Matrix, notes: list[str]) -> Readings:
             raise InputError(f"{table.source}: errors in ohm need resistances. Give them as err/%.")
         error = error / np.where(resistance == 0, np.inf, np.abs(resistance))
     rho, factor, lines = known.get("rhoa"), known.get("k"), list(table.lines)
-    return Readings(electrodes, abmn - 1, lines, rho, resistance, factor, error, valid, notes=notes)
+    return Readings(electrodes, abmn, lines, rho, resistance, factor, error, valid, notes=notes)

@@ -1,24 +1,29 @@
-"""The data format of Res2DInv: its standard arrays (1 to 7) and its general array (11)."""
+"""The data format of Res2DInv: its standard arrays (1 to 7) and its general array (11, 15)."""
 
 import numpy as np
 
-from invlib.core.arrays import Matrix, Vector
+from invlib.core.arrays import Matrix
 from invlib.datasets._readers.cursor import Cursor, Line
-from invlib.datasets._readers.readings import Readings
+from invlib.datasets._readers.ert.ground import horizontal_x
+from invlib.datasets._readers.ert.readings import FAR, Readings
 
 GENERAL = 11  # the array type that lists the place of each electrode
-FAR = np.nan  # the place of a remote electrode
+GRADIENT = 15  # laid out as the general array is
 _SAME_PLACE = 0.05  # of the spacing: more than rounding moves an electrode, less than a crew does
 UNREAD = "The file's last sections, such as a water layer or fixed regions, are NOT used."
 
 
 def read_res2dinv(cursor: Cursor) -> Readings:
-    """Read a file from the line after its title."""
+    """Read a file from its start."""
+    # The title may itself be a number, such as that of the line.
+    if not cursor.words() and cursor.lines[:1] and cursor.lines[0].number == 1:
+        cursor.at = 1
     line = cursor.take("the electrode spacing")
     spacing = cursor.value(line, line.cells[0])
     if spacing <= 0:
         raise cursor.fault(line, f"the electrode spacing is {spacing:g}, but must be above zero.")
     array = cursor.whole("the Res2DInv array type", 1, 99)
+    array = GENERAL if array == GRADIENT else array
     if array > 7 and array != GENERAL:
         raise cursor.fault(
             cursor.lines[cursor.at - 1],
@@ -74,7 +79,7 @@ def read_res2dinv(cursor: Cursor) -> Readings:
         along_ground = along_ground or not horizontal
         electrodes[:, 1] = np.interp(electrodes[:, 0], x, z)
     if along_ground and np.ptp(electrodes[:, 1]):
-        electrodes[:, 0] = _horizontal(cursor, lines[0], electrodes)
+        electrodes[:, 0] = horizontal_x(cursor.name, electrodes)
     left = [line for line in cursor.lines[cursor.at :] if line.numeric]
     unread = any(cursor.value(line, line.cells[0]) for line in left)
     return Readings(
@@ -159,16 +164,3 @@ def _topography(cursor: Cursor) -> tuple[Matrix, bool, int] | None:
         raise cursor.fault(lines[np.argmax(back) + 1], "x must grow from each point to the next.")
     first = cursor.whole("the point at the first electrode", 0, count) if cursor.peek() else 1
     return points.T, kind == 1, max(first - 1, 0)
-
-
-def _horizontal(cursor: Cursor, line: Line, electrodes: Matrix) -> Vector:
-    """Horizontal positions from distances along the ground."""
-    along, rise = np.diff(electrodes, axis=0).T
-    if np.any(steep := np.abs(rise) >= along):
-        i = np.argmax(steep)
-        raise cursor.fault(
-            line,
-            f"after x = {electrodes[i, 0]:g} m the elevation changes by {rise[i]:g} m in "
-            f"{along[i]:g} m along the ground, which cannot be. Check the elevations.",
-        )
-    return electrodes[0, 0] + np.concatenate([[0], np.cumsum(np.sqrt(along**2 - rise**2))])

@@ -1,0 +1,1 @@
+"""Resistivity surveys: each format gives `Readings`, and `read_ert` makes a survey of them."""

@@ -58,7 +58,7 @@ def read_levelling(
     Parameters
     ----------
     path, header, encoding
-        The file, the line of its header and its encoding, which go to :func:`read_table`.
+        Passed on to :func:`read_table`.
 
     Returns
     -------

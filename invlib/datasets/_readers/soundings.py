@@ -89,7 +89,7 @@ def read_sounding(
         The column of apparent resistivities, by its name or its index from 0, where the file has
         several or gives one a name of its own. :func:`read_soundings` reads them all.
     sheet, header, encoding
-        The sheet, the line of the header and the encoding, which go to :func:`read_table`.
+        Passed on to :func:`read_table`.
 
     Returns
     -------
@@ -122,7 +122,7 @@ def read_soundings(
     Parameters
     ----------
     path, array, sheet, header, encoding
-        These mean what they do in :func:`read_sounding`.
+        Described under :func:`read_sounding`.
 
     Returns
     -------

@@ -53,8 +53,10 @@ def read_traveltimes(path: FilePath, *, encoding: str | None = None) -> TravelTi
 
     Parameters
     ----------
-    path, encoding
-        The file, and its encoding if it is not UTF-8 and has no byte-order mark.
+    path
+        The file.
+    encoding
+        That of a file which is not UTF-8 and has no byte-order mark, such as ``"cp1252"``.
 
     Returns
     -------

@@ -75,7 +75,7 @@ def read_ert(
         A table of elevations ``z`` for a line that has none, listed by ``x`` (on the level), by
         ``taped`` distance along the ground, or one for each electrode.
     sheet, header, encoding
-        The sheet, the line of the header and the encoding, which go to :func:`read_table`.
+        Passed on to :func:`read_table`.
 
     Returns
     -------

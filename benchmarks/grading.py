@@ -8,6 +8,7 @@ A count of 0 leaves that part out. With the defaults it takes about ten minutes 
 import argparse
 import compileall
 import csv
+import os
 import subprocess
 import sys
 import sysconfig
@@ -67,7 +68,7 @@ def with_invlib(folder: Path, students: dict, *options: object, watch: bool = Fa
         write(folder / "download" / f"{student}.ipynb", content)
     course = folder / "course"
     cost = run(course, "invlib", "grade", "parabola", "../download", *options, watch=watch)
-    with (course / "grades" / "parabola.csv").open(encoding="utf-8") as file:
+    with (course / "grades" / "parabola.csv").open(encoding="utf-8-sig") as file:
         marks = {row["student_id"]: float(row["auto_score"]) for row in csv.DictReader(file)}
     assert marks == {student: expected for student, (_, expected) in students.items()}
     return cost
@@ -88,6 +89,7 @@ def compare(scratch: Path, count: int) -> None:
     run(scratch, "invlib", "new", stock, "parabola")
     for student, (content, _) in students.items():
         write(stock / "submitted" / student / "parabola" / "parabola.ipynb", content)
+    os.environ["INVLIB_UNCONFINED"] = "1"  # or the course refuses to run nbgrader
     theirs = sum(
         run(stock, "nbgrader", step, "parabola").seconds
         for step in ("autograde", "generate_feedback")

@@ -55,7 +55,7 @@ from invlib.search.kohonen import SelfOrganisingMap, self_organising_map
 from invlib.search.network import Network, backpropagate, train_network
 from invlib.search.tabu import tabu_search
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 __all__ = [
     "Ellipse",

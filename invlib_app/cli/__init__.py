@@ -5,14 +5,19 @@ import importlib.util
 import io
 import os
 import re
+import sqlite3
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import invlib
 from invlib.course import content
 from invlib_app.cli import own_data
+
+if TYPE_CHECKING:
+    from invlib_app.classroom.folder.course import Course
 
 __all__ = ["main"]
 
@@ -42,6 +47,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (invlib.InversionError, OSError) as error:
         print(f"invlib: {error}", file=sys.stderr)
         return 1
+    except sqlite3.Error as error:
+        print(
+            f"invlib: the gradebook cannot be used: {error}. Mend that, and run the command again.",
+            file=sys.stderr,
+        )
+        return 1
     except KeyboardInterrupt:
         print("\nInterrupted. Run the command again to go on.", file=sys.stderr)
         return 130
@@ -67,7 +78,15 @@ def _add_time_limit(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=_positive(float),
         metavar="SECONDS",
-        help="CPU time for one cell or task, in place of the assignment's own",
+        help="CPU time for one cell or task, in place of the assignment's own; grade remembers it",
+    )
+
+
+def _add_unconfined(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--unconfined",
+        action="store_true",
+        help="run students' code even where it cannot be kept from your files and the network",
     )
 
 
@@ -78,6 +97,7 @@ def _add_student_commands(commands: Any) -> None:
     for parser in (check, submit):
         parser.add_argument("notebook", type=Path, metavar="NOTEBOOK")
         _add_time_limit(parser)
+    _add_unconfined(check)
     submit.add_argument(
         "--exchange",
         type=Path,
@@ -110,6 +130,11 @@ def _add_instructor_commands(commands: Any) -> None:
     _add_time_limit(grade)
     grade.add_argument("--force", action="store_true", help="also run what has not changed")
     grade.add_argument("--spawn", action="store_true", help="never fork, as on Windows and macOS")
+    _add_unconfined(grade)
+
+    withdraw = _command(commands, "withdraw", _withdraw)
+    withdraw.add_argument("name", metavar="NAME")
+    withdraw.add_argument("students", nargs="*", metavar="STUDENT", help="default: everyone")
 
     copy = _command(commands, "copy", _copy)
     copy.add_argument("name", metavar="NAME")
@@ -137,12 +162,13 @@ def _check(given: argparse.Namespace) -> None:
     """Run a notebook from the top, as the grader will, and print the marks."""
     from invlib_app.running.student import check
 
-    _say(check(given.notebook, seconds=given.time_limit))
+    _say(check(given.notebook, seconds=given.time_limit, unconfined=given.unconfined))
 
 
 def _submit(given: argparse.Namespace) -> None:
     """Check a notebook, then hand it in or write the file to upload."""
-    from invlib_app.running.student import check, submit
+    from invlib_app.running.student import check
+    from invlib_app.running.submit import submit
 
     checked = check(given.notebook, seconds=given.time_limit)
     _say(f"{checked}\n")
@@ -150,11 +176,29 @@ def _submit(given: argparse.Namespace) -> None:
 
 
 def _need_course_extra() -> None:
-    if not all(map(importlib.util.find_spec, ("nbgrader", "filelock"))):
+    if not all(map(importlib.util.find_spec, ("nbgrader", "filelock", "tzlocal"))):
         raise invlib.InputError(
             "This command is for instructors and needs nbgrader. Install invlib with its extra: "
             'pip install ".[course]" in its folder.'
         )
+
+
+@contextmanager
+def _course() -> Iterator["Course"]:
+    """The course in this folder. Its notes are printed however the command ends."""
+    _need_course_extra()
+    from invlib_app.classroom.folder.opening import open_course
+
+    with open_course(Path()) as course:
+        try:
+            yield course
+        finally:
+            _say_notes(course)
+
+
+def _say_notes(course: "Course") -> None:
+    for note in (*course.notes, *course.ledger.report()):
+        _say(f"Note: {note}")
 
 
 def _new(given: argparse.Namespace) -> None:
@@ -164,62 +208,70 @@ def _new(given: argparse.Namespace) -> None:
 
     course, added = new_course(given.folder, given.names)
     _say(f"{_near(course.root)} is a course folder. Added: {', '.join(added) or 'nothing'}.")
+    _say_notes(course)
     _say("Give students the files in release/NAME. Then, in the course folder:")
     _say("  invlib grade NAME SUBMISSIONS")
 
 
 def _copy(given: argparse.Namespace) -> None:
     """In a course folder: start an assignment of your own from an existing one."""
-    _need_course_extra()
-    from invlib_app.classroom.folder.course import open_course
-    from invlib_app.classroom.folder.create import copy_assignment
+    with _course() as course:
+        from invlib_app.classroom.folder.create import copy_assignment
 
-    source = copy_assignment(open_course(Path()), given.name, given.new_name)
+        source = copy_assignment(course, given.name, given.new_name)
     _say(f"Edit the notebook and checks.py in {_near(source)}.")
     _say(f"Then run: invlib release {given.new_name}")
 
 
 def _release(given: argparse.Namespace) -> None:
     """In a course folder: make the student version of an assignment that you have edited."""
-    _need_course_extra()
-    from invlib_app.classroom.folder.course import open_course
-    from invlib_app.classroom.folder.release import release
+    with _course() as course:
+        from invlib_app.classroom.folder.release import release
 
-    course = open_course(Path())
-    with course.locked():
         files = release(course, given.name)
     _say("\n  ".join(["Give students these files:", *(str(_near(path)) for path in files)]))
 
 
+def _withdraw(given: argparse.Namespace) -> None:
+    """In a course folder: take a grading back, for everyone or for these students."""
+    with _course() as course:
+        from invlib_app.classroom.grading.withdraw import withdraw
+
+        kept = withdraw(course, given.name, given.students)
+    _say(f"Withdrawn. The work, the tables and a copy of the gradebook are in {_near(kept)}.")
+    if given.students:
+        _say(f"For new tables, run: invlib grade {given.name}")
+
+
 def _grade(given: argparse.Namespace) -> int:
     """In a course folder: grade the submissions, and write marks, feedback and a report."""
-    _need_course_extra()
-    from invlib_app.classroom.folder.course import open_course
-    from invlib_app.classroom.grading.run import Options, grade
-    from invlib_app.classroom.reports.summary import headline, protection
+    with _course() as course:
+        from invlib_app.classroom.grading.run import Options, grade
+        from invlib_app.classroom.reports.held import held_report
+        from invlib_app.classroom.reports.summary import headline, protection
 
-    name, course = given.name, open_course(Path())
-    options = Options(
-        given.roster,
-        given.jobs,
-        given.scheduler,
-        given.time_limit,
-        given.force,
-        not given.spawn,
-        encoding=given.encoding,
-    )
-    graded = grade(course, name, given.submissions, options)
-    unchanged = sum(row.handed_in for row in graded.rows) - graded.ran
-    _say(f"{name}: {headline(graded.rows)} New or changed: {graded.ran}; unchanged: {unchanged}.")
-    failed = [row for row in graded.rows if row.handed_in and not row.graded]
-    for row in failed[:20]:
-        _say(f"  {row.student}: {row.status}")
-    for warning in graded.warnings:
-        _say(f"Note: {warning}")
-    _say(protection(graded.rows))
-    files = [course.feedback(name, "<student>"), *graded.files]
-    _say("\n  ".join(["Written:", *(str(_near(path)) for path in files)]))
-    if waiting := sum(row.to_mark for row in graded.rows):
-        _say(f"Answers that wait for a person: {waiting}. Until then the scores lack their marks.")
-        _say(f"Mark them in Formgrader (jupyter lab, menu Nbgrader), then run: invlib grade {name}")
-    return int(any(not row.result.key for row in failed))
+        name = given.name
+        options = Options(
+            roster=given.roster,
+            jobs=given.jobs,
+            scheduler=given.scheduler,
+            seconds=given.time_limit,
+            force=given.force,
+            fork=not given.spawn,
+            confined=not given.unconfined,
+            encoding=given.encoding,
+        )
+        graded = grade(course, name, given.submissions, options)
+        rows, ran = graded.rows, graded.ran
+        unchanged = sum(row.handed_in for row in rows) - ran
+        _say(f"{name}: {headline(rows)} New or changed: {ran}; unchanged: {unchanged}.")
+        _say(protection(rows))
+        files = [course.feedback(name, "<student>"), *graded.files]
+        _say("\n  ".join(["Written:", *(str(_near(path)) for path in files)]))
+        if graded.moved:
+            more = ["The class report lists the others."] if graded.moved[20:] else []
+            _say("\n  ".join(["Marks that moved:", *graded.moved[:20], *more]))
+        if held := held_report(name, rows):
+            _say("\n  ".join(["Held back from the upload and the totals:", *held]))
+            _say(f"Formgrader is in jupyter lab's menu Nbgrader. Then run: invlib grade {name}")
+    return int(any(row.handed_in and not row.result.key for row in rows))

@@ -16,6 +16,7 @@ import psutil
 
 import invlib
 import invlib_app
+from invlib_app.running.seccomp import filter_calls
 
 __all__ = ["adopt_orphans", "die_with_parent", "isolate", "limit", "restrict_files"]
 
@@ -31,9 +32,11 @@ _NOBODY = 65534
 #: Rights over files, TCP and other processes that Landlock can withhold, newest kernels first.
 _RULESETS = [(17, 3, 3), (16, 3, 3), (16, 3, 0), (15, 3, 0), (15, 0, 0), (14, 0, 0), (13, 0, 0)]
 _SYSTEM = (
-    "/usr /bin /lib /lib64 /nix/store /etc/ld.so.cache /etc/localtime /etc/fonts /dev/urandom "
-    "/proc/cpuinfo /proc/meminfo /sys/devices/system/cpu"
+    "/nix/store /etc/ld.so.cache /etc/localtime /etc/fonts /dev/urandom /proc/cpuinfo "
+    "/proc/meminfo /sys/devices/system/cpu"
 )
+#: What is read below /usr or Python's prefix. Not all of `share`: nbgrader's exchange lies there.
+_INSTALLED = "bin lib lib64 libexec fonts share/fonts share/locale share/zoneinfo pyvenv.cfg"
 
 
 def _call(function: str, *arguments: int | bytes | None) -> int:
@@ -108,11 +111,13 @@ def restrict_files(own: Path, hidden: Sequence[Path]) -> list[str]:
     _call("prctl", _NO_NEW_PRIVILEGES, 1, 0, 0, 0)
     in_force = _call("syscall", _RESTRICT_SELF, ruleset, 0) == 0
     os.close(ruleset)
-    return ["files"] if in_force else []
+    return ["files"] if filter_calls() and in_force else []
 
 
 def _readable() -> set[Path]:
-    roots = [sys.prefix, sys.base_prefix, *site.getsitepackages(), *_SYSTEM.split()]
+    prefixes = ("/", "/usr", "/usr/local", sys.prefix, sys.base_prefix)
+    roots = [os.path.join(prefix, part) for prefix in prefixes for part in _INSTALLED.split()]
+    roots += [*site.getsitepackages(), *_SYSTEM.split()]
     roots += [site.getusersitepackages(), *invlib.__path__, *invlib_app.__path__]
     roots += [os.environ.get("INVLIB_DATA_DIR", "")]
     roots += [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
@@ -120,14 +125,18 @@ def _readable() -> set[Path]:
 
 
 def _around(root: Path, hidden: list[Path]) -> Iterator[tuple[Path, int]]:
-    """Landlock can only grant, so a folder with something to hide is granted piece by piece."""
+    """Landlock can only grant, so a folder with something to hide is granted piece by piece.
+
+    Even the right to list it would reach into what is hidden. Only Python's own search needs it.
+    """
     if root in hidden:
         return
     inside = [path for path in hidden if root in path.parents]
     if not inside:
         yield root, _EXECUTE | _READ | _LIST
         return
-    yield root, _LIST
+    if any(root == Path(entry).resolve() for entry in sys.path):
+        yield root, _LIST
     for child in root.iterdir():
         if not child.is_symlink():
             yield from _around(child, inside)

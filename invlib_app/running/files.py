@@ -1,28 +1,68 @@
 """Write files so that an interrupted run never leaves half of one, and name them safely."""
 
 import hashlib
+import io
 import json
 import os
 import re
 import unicodedata
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-__all__ = ["digest", "safe_name", "write", "write_json"]
+from invlib.core.errors import InputError
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def as_bytes(content: bytes | str) -> bytes:
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def write(path: Path, content: bytes | str) -> None:
     """Replace a file in one step, making its folders."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
-    draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-    os.replace(draft, path)
+    try:
+        draft.write_bytes(as_bytes(content))
+        with _unless_open(path):
+            os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def move(path: Path, target: Path) -> None:
+    """Rename a file or folder, making the target's folders."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with _unless_open(path):
+        os.replace(path, target)
+
+
+@contextmanager
+def _unless_open(path: Path) -> Iterator[None]:
+    """Windows will not replace or move a file that Excel has open."""
+    try:
+        yield
+    except PermissionError:
+        raise InputError(
+            f"{path} is open in another program, or is protected. Close this file and run the "
+            "command again. Nothing is lost."
+        ) from None
 
 
 def write_json(path: Path, value: Any) -> None:
     write(path, json.dumps(value, indent=1) + "\n")
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """A zip archive that is the same whenever it is made."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, body in files.items():
+            archive.writestr(zipfile.ZipInfo(name), body, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()
 
 
 def digest(*parts: object) -> str:

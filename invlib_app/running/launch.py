@@ -18,7 +18,7 @@ import invlib
 __all__ = ["Launched", "kill_below", "launch", "start_server"]
 
 _INHERITED = (
-    "PATH LANG LC_ALL TZ HOME LD_LIBRARY_PATH XDG_CACHE_HOME MPLCONFIGDIR PYTHONHOME PYTHONPATH "
+    "PATH HOME LD_LIBRARY_PATH XDG_CACHE_HOME MPLCONFIGDIR PYTHONHOME PYTHONPATH "
     "PYTHONUSERBASE PYTHONPYCACHEPREFIX INVLIB_DATA_DIR IPYTHONDIR TMPDIR "
     "SYSTEMROOT WINDIR COMSPEC PATHEXT USERPROFILE APPDATA LOCALAPPDATA TEMP TMP"
 )
@@ -66,6 +66,7 @@ def _python(module: str, argument: int, **options: Any) -> "subprocess.Popen[byt
     environment = {name: os.environ[name] for name in _INHERITED.split() if name in os.environ}
     environment |= dict.fromkeys(_THREADS.split(), "1")
     environment |= {"PYTHONHASHSEED": "0", "PYTHONUTF8": "1", "TQDM_DISABLE": "1"}
+    environment |= {"TZ": "UTC", "LC_ALL": "C.UTF-8"}  # the same marks wherever it is graded
     home = Path(invlib.__path__[0]).parent
     if not home.name.endswith("-packages"):  # a checkout, perhaps found through the current folder
         environment["PYTHONPATH"] = os.pathsep.join(

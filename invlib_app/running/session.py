@@ -20,17 +20,26 @@ from typing import Any
 import cloudpickle
 import psutil
 
+from invlib.core.errors import InputError
 from invlib.course.content import CONTENT_FOLDERS
 from invlib_app.running.channel import receive, send
 from invlib_app.running.launch import Launched, kill_below, launch
 from invlib_app.running.watch import Limits, Watch
 
-__all__ = ["Sandbox", "Session", "Step"]
+__all__ = ["Sandbox", "Session", "Step", "UnconfinedError"]
 
 #: Once a notebook has used this many times the limit of one step, each step gets a tenth of it.
 ALLOWANCE = 12
 _GRACE = 2.0
 _LOOK_EVERY = 0.25
+_NEEDED = {
+    "files": "your files (that needs Landlock and libseccomp)",
+    "network": "the network (that needs user namespaces)",
+}
+
+
+class UnconfinedError(InputError):
+    """A notebook that must be confined cannot be. None of its code has run."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +56,15 @@ class Sandbox:
         Folders that it must not read even if they lie inside Python's installation.
     fork
         Whether to fork where the system can.
+    confined
+        Whether to refuse to run it where the system cannot keep it from files and the network.
     """
 
     limits: Limits
     files: Mapping[str, bytes] = field(default_factory=dict)
     hidden: Sequence[Path] = ()
     fork: bool = True
+    confined: bool = True
 
 
 @dataclass(frozen=True)
@@ -124,6 +136,14 @@ class Session:
             raise OSError("The process that runs notebooks did not start.")
         self._process = psutil.Process(self._running.pid or heard[0]["pid"])
         self.protection = heard[0]["protection"]
+        lacking = [text for key, text in _NEEDED.items() if key not in self.protection]
+        if lacking and self._sandbox.confined:
+            self.close()
+            raise UnconfinedError(
+                f"This system cannot keep a student's code from {' or from '.join(lacking)}, so "
+                "none was run. Use Linux 5.13 or newer, outside a container that forbids these. "
+                "Or, if you accept that a notebook can do whatever you can, add --unconfined."
+            )
 
     def _talk(self, order: dict[str, Any]) -> list[dict[str, Any]]:
         """Send an order from a thread. The list gets the reply, if a sensible one ever comes."""

@@ -1,28 +1,22 @@
-"""A student's commands: get, check and submit. They need nothing but a plain install."""
+"""A student's commands: get and check. They need nothing but a plain install."""
 
-import getpass
-import os
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 from invlib.core.errors import InputError
 from invlib.course import content
 from invlib.course.checks.tasks import Assignment
-from invlib_app.running.files import digest, safe_name, write
 from invlib_app.running.handout import extras, read_handout
 from invlib_app.running.marking import Marked, mark
+from invlib_app.running.modules import modules_beside
 from invlib_app.running.notebook.cells import Cell, Notebook
 from invlib_app.running.notebook.read import UnreadableError, read_file, read_notebook
 from invlib_app.running.notebook.repair import Repaired, repair
 from invlib_app.running.session import Sandbox
 from invlib_app.running.watch import Limits
 
-__all__ = ["Checked", "check", "get", "submit"]
-
-UPLOAD_FOLDER = "to-upload"
+__all__ = ["Checked", "check", "get"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +27,17 @@ class Checked:
     assignment: Assignment
     repaired: Repaired
     marked: Marked
+    modules: dict[str, bytes]
+    unquoted_id: str
+
+    @property
+    def about_id(self) -> str:
+        """What to do about a ``STUDENT_ID`` that is of no use."""
+        if self.marked.student_id:
+            return ""
+        if self.unquoted_id:
+            return f'STUDENT_ID needs quotes. Write: STUDENT_ID = "{self.unquoted_id}"'
+        return "STUDENT_ID is empty. Type your id between the quotes, near the top of the notebook."
 
     @property
     def score(self) -> float:
@@ -46,8 +51,7 @@ class Checked:
             parts.append(f"{cell.grade_id} (written, {cell.role['points']:g} marks): {state}")
         remarks = [*self.repaired.flags, *self.repaired.repairs, *self.marked.flags]
         remarks += self.marked.notes
-        if not self.marked.student_id:
-            remarks.append("STUDENT_ID is empty. Type your id near the top of the notebook.")
+        remarks += [self.about_id] if self.about_id else []
         parts += ["\n".join(f"Note: {remark}" for remark in remarks)] if remarks else []
         most = sum(task.marks for task in self.assignment.tasks)
         parts.append(f"{self.assignment.name}: {self.score:g} of {most} automatic marks")
@@ -66,8 +70,11 @@ def get(name: str, folder: Path) -> str:
     return f"Wrote {target}. Open it with: jupyter lab {target}"
 
 
-def check(path: Path, *, seconds: float | None = None) -> Checked:
-    """Run a notebook as the grader will. The file is not changed."""
+def check(path: Path, *, seconds: float | None = None, unconfined: bool = False) -> Checked:
+    """Run a notebook as the grader will. The file is not changed.
+
+    One's own notebook runs anywhere. In a course folder, any but a source is a student's.
+    """
     if not path.is_file() and Path(f"{path}.ipynb").is_file():
         path = Path(f"{path}.ipynb")
     if not path.is_file():
@@ -81,8 +88,15 @@ def check(path: Path, *, seconds: float | None = None) -> Checked:
         repaired = repair(notebook, released, assignment)
     except UnreadableError as why:
         raise InputError(f"{path} cannot be graded: {why}. Save it again from Jupyter.") from None
-    sandbox = Sandbox(Limits(seconds or assignment.seconds), files)
-    return Checked(saved, assignment, repaired, mark(repaired.cells, assignment, sandbox))
+    modules = {
+        it: body for it, body in modules_beside(notebook, path.parent).items() if it not in files
+    }
+    courses = list(filter(None, map(content.enclosing_course, (path.parent, Path.cwd()))))
+    own = not courses or path.resolve().is_relative_to(courses[0] / "source")
+    limits = Limits(seconds or assignment.seconds)
+    sandbox = Sandbox(limits, modules | files, courses, confined=not (own or unconfined))
+    marked = mark(repaired.cells, assignment, sandbox)
+    return Checked(saved, assignment, repaired, marked, modules, notebook.unquoted_id())
 
 
 def _recognise(notebook: Notebook) -> str:
@@ -125,54 +139,3 @@ def _own_frame(notebook: Notebook, assignment: Assignment) -> list[Cell]:
         role = {"grade": True, "grade_id": task.name, "points": task.marks}
         cells.append(Cell("code", f'homework.check("{task.name}")', role=role))
     return cells
-
-
-def submit(checked: Checked, folder: Path, exchange: Path | None = None) -> str:
-    """Hand a notebook in at an exchange, or write the file to upload. Returns the receipt."""
-    name, typed, now = checked.assignment.name, checked.marked.student_id, datetime.now(UTC)
-    stem = f"{safe_name(typed)}_{name}" if typed else name
-    if exchange is None:
-        target = folder / UPLOAD_FOLDER / f"{stem}.ipynb"
-        write(target, checked.content)
-        outcome = f"Not handed in yet: upload {target} to your course's platform."
-    else:
-        outcome = f"Handed in at {_hand_in(checked, exchange, now)}"
-    most = sum(task.marks for task in checked.assignment.tasks)
-    lines = [
-        f"Receipt for {name}, version {checked.assignment.version}",
-        f"Student id: {typed or '(empty)'}",
-        f"Time: {now:%Y-%m-%d %H:%M:%S} UTC",
-        f"Automatic marks in your own check: {checked.score:g} of {most}",
-        f"SHA-256: {digest(checked.content)}",
-        outcome,
-    ]
-    if not typed:
-        lines.append(
-            "Warning: STUDENT_ID is empty. That costs no marks, but your instructor will be "
-            "asked to look. Type your id, save, and submit again."
-        )
-    write(folder / f"{name}-receipt.txt", "\n".join(lines) + "\n")
-    return "\n".join(lines)
-
-
-def _hand_in(checked: Checked, exchange: Path, now: datetime) -> Path:
-    """Write a submission as ``nbgrader submit`` does."""
-    if not (exchange / "inbound").is_dir():
-        raise InputError(
-            f"{exchange} is not a course's exchange: it has no folder named inbound. Nothing was "
-            "handed in. Ask your instructor for the path."
-        )
-    name, stamp = checked.assignment.name, f"{now:%Y-%m-%d %H:%M:%S.%f} UTC"
-    user = os.environ.get("JUPYTERHUB_USER") or getpass.getuser()
-    label = stamp.replace(":", ".") if os.name == "nt" else stamp
-    target = exchange / "inbound" / f"{user}+{name}+{label}+{secrets.token_hex(9)}"
-    files = {
-        "timestamp.txt": stamp.encode(),
-        "submission_secret.txt": secrets.token_hex(64).encode(),
-        f"{name}.ipynb": checked.content,
-    }
-    for file, body in files.items():
-        write(target / file, body)
-        (target / file).chmod(0o644)
-    target.chmod(0o777)  # the instructor may read and delete it; its random name hides it
-    return target

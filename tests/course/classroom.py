@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -13,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from invlib_app.classroom.folder.course import open_course
+from invlib_app.classroom.folder.opening import open_course
 from invlib_app.classroom.folder.release import release
 from invlib_app.cli import main
 from invlib_app.running.files import write
@@ -32,6 +33,11 @@ def tiny(student="", **sources):
             cell["source"] = sources.pop(cell["id"], cell["source"])
     assert not sources
     return json.dumps(notebook).encode()
+
+
+def settled(student="", **sources):
+    """Likewise, with the written answer left blank, so that nothing waits for a person."""
+    return tiny(student, why="YOUR ANSWER HERE", **sources)
 
 
 def zipped(files):
@@ -88,7 +94,7 @@ class Classroom:
         return self.rows(name)
 
     def table(self, file):
-        with (self.root / "grades" / file).open(encoding="utf-8", newline="") as text:
+        with (self.root / "grades" / file).open(encoding="utf-8-sig", newline="") as text:
             return list(csv.reader(text))
 
     def rows(self, name="tiny"):
@@ -109,6 +115,28 @@ class Classroom:
         text = (self.root / file).read_text("utf-8")
         assert old in text
         write(self.root / file, text.replace(old, new))
+
+    def deadline(self, zone="UTC", more=""):
+        """`tiny` is due at five on 14 February 2030, and each day begun costs a tenth."""
+        text = f'timezone = "{zone}"\n[late]\npercent_per_day = 10\n'
+        write(
+            self.root / "course.toml",
+            f"{text}[assignments.tiny]\ndue = 2030-02-14 17:00:00\n{more}",
+        )
+
+    def held(self):
+        return {student: row["held"] for student, row in self.rows().items() if row["held"]}
+
+    def uploaded(self, platform="canvas"):
+        """The marks in a platform's file, by its ids."""
+        first, key, mark = {"canvas": (2, 1, 5), "moodle": (1, 0, 2), "blackboard": (1, 0, 1)}[
+            platform
+        ]
+        return {row[key]: float(row[mark]) for row in self.table(f"tiny-{platform}.csv")[first:]}
+
+    def returned(self, platform="canvas"):
+        with zipfile.ZipFile(self.root / "grades" / f"tiny-{platform}-feedback.zip") as archive:
+            return {name: archive.read(name) for name in archive.namelist()}
 
     def gradebook(self):
         from nbgrader.api import Gradebook
@@ -139,7 +167,10 @@ def make_room(tmp_path, tmp_path_factory):
         root = tmp_path_factory.mktemp("template") / "course"
         assert main(["new", str(root), "parabola"]) == 0
         shutil.copytree(FIXTURES / "tiny", root / "source" / "tiny")
-        release(open_course(root), "tiny")
+        zone = re.sub('timezone = ".*"', 'timezone = "UTC"', (root / "course.toml").read_text())
+        write(root / "course.toml", zone)
+        with open_course(root) as course:
+            release(course, "tiny")
         _made.append(root)
     return lambda name: Classroom(Path(shutil.copytree(_made[0], tmp_path / name)))
 

@@ -67,6 +67,7 @@ def test_submit_writes_a_file_that_the_grader_knows(room, home):
 
 def test_submit_to_an_exchange_warns_of_an_empty_id(room, home, monkeypatch):
     monkeypatch.setenv("JUPYTERHUB_USER", "s9")
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(home.root / "jupyter"))
     shutil.copytree(room.root / "release" / "tiny", home.root, dirs_exist_ok=True)
     write(home.root / "tiny.ipynb", tiny())
     assert "no folder named inbound" in home.invlib("submit", "tiny", "--exchange", "hub")[1]
@@ -107,6 +108,7 @@ def test_a_private_variant_with_a_data_file(room, home, monkeypatch, capsys):
     assert room.invlib("copy", "tiny", "triple")[0] == 0
     room.edit("source/triple/checks.py", "lambda x: 2 * x", "lambda x: 3 * x")
     write(room.root / "source/triple/factor.txt", "3")
+    room.edit("source/triple/checks.py", "tasks=", 'files=["factor.txt"], tasks=')
     said = room.invlib("release", "triple")[1]
     assert said.split()[4:] == [
         f"release/triple/{file}" for file in ("factor.txt", "triple.ipynb", "triple_checks.py")
@@ -139,7 +141,11 @@ def test_a_courses_own_checks_win_over_the_packages(room):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("checks.py", "marks=2", "marks=5", "worth the same marks"),
+        ("checks.py", '"double"', '"twice"', "Each task needs one test cell"),
+        ("checks.py", "tasks=", 'files=["gone.csv"], tasks=', "has no such file"),
+        ("checks.py", "tasks=", 'files=["../../course.toml"], tasks=', "has no such file"),
+        ("checks.py", "tasks=", 'files=["checks.py"], tasks=', "holds the answers"),
+        ("checks.py", "tasks=", 'files="a.csv", tasks=', "as a list"),
         ("checks.py", "name=", "nam=", "line 5, fails with TypeError"),
         ("checks.py", "tasks=", "version=2, tasks=", "version=2"),
         ("tiny.ipynb", "    ### END SOLUTION", "", "no end solution statement"),

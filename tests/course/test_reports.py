@@ -14,7 +14,7 @@ from invlib_app.classroom.reports.page import markdown
 from invlib_app.classroom.reports.tables import csv_text
 from invlib_app.running.files import write
 from invlib_app.running.notebook.read import read_notebook
-from tests.course.classroom import WRONG, tiny
+from tests.course.classroom import WRONG, settled, tiny
 
 SCRIPT = "<script>alert(1)</script>"
 ACTIVE = (
@@ -83,13 +83,33 @@ def test_the_class_report_counts_mistakes_and_names_the_section(room):
 
 
 def test_the_term_table_adds_up_the_assignments(room):
-    room.grade({"a.ipynb": tiny("a"), "b.ipynb": tiny("b", double=WRONG)})
-    room.grade({"a.ipynb": b""}, name="parabola")
+    room.grade(
+        {"a.ipynb": settled("a"), "b.ipynb": settled("b", double=WRONG), "c.ipynb": tiny("c")}
+    )
+    room.grade({"a.ipynb": packaged_notebook("parabola").read_bytes()}, name="parabola")
     assert room.table("term-totals.csv") == [
         ["student_id", "name", "parabola", "tiny", "total", "max_total", "percent"],
         ["a", "", "0", "3", "3", "21", "14.3"],
         ["b", "", "", "1", "1", "21", "4.8"],
+        ["c", "", "", "held", "", "21", ""],
     ]
+
+
+def test_an_overruled_task_shows_one_mark_and_a_comments_mathematics_is_set(room):
+    room.grade({"a.ipynb": tiny("a", double=WRONG)})
+    room.mark("a", 2, cell="double")
+    room.mark("a", 3, r"Use $\sigma^2$.")
+    room.grade()
+    page = room.feedback("a")
+    assert "Marked by a person: 2 of 2" in page
+    assert not any(text in page for text in ("0 of 2", "You squared", "$"))
+
+
+def test_excel_is_told_the_encoding_and_the_platforms_are_not(room):
+    room.grade({"müller_1_71_tiny.ipynb": settled("s1")})
+    starts = {it.name: it.read_bytes()[:3] for it in (room.root / "grades").glob("*.csv")}
+    marked = "\ufeff".encode()
+    assert starts == {"tiny.csv": marked, "term-totals.csv": marked, "tiny-canvas.csv": b"Stu"}
 
 
 @pytest.mark.parametrize("text", ["=1", "+1", "-1", "@a", " =1", "\t=1", "x;=1"])

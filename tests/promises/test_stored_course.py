@@ -64,7 +64,13 @@ def test_a_stored_term_opens_with_every_mark_and_comment(term):
     for name in ("parabola", "tiny"):
         before = marks(term.rows(name))
         assert marks(term.grade(name=name)) == before
+        assert "New or changed: 0;" in term.said
+    totals = [row[-3] for row in term.table("term-totals.csv")[1:]]
+    assert totals == ["21", "10", "2.4", "", "11", "", "0"]  # s4 sent a PDF, and s6 is unmarked
     assert by_hand(term) == given
+    assert term.root.stat().st_mode & 0o077 == 0
+    config = (term.root / "nbgrader_config.py").read_text()
+    assert all(line in config for line in ("the instructor added this line", "formgrader.Guard"))
     assert term.rows("parabola")["s1"]["score"] == "14.5"
     assert "Only the divisor is wrong." in term.feedback("s2", "parabola")
     assert "Gut erklärt." in term.feedback("s3", "parabola")
@@ -72,6 +78,8 @@ def test_a_stored_term_opens_with_every_mark_and_comment(term):
 
 def test_a_stored_term_keeps_a_persons_marks_and_its_data_file_through_a_regrade(term):
     given, before = by_hand(term), marks(term.rows())
+    assert term.invlib("release", "tiny")[0] == 0
+    assert not (term.root / "release/tiny/factor.txt").exists()
     assert marks(term.grade(None, "--force")) == before
     term.grade(None, "--force", name="parabola")
     assert by_hand(term) == given

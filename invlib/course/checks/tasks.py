@@ -168,6 +168,8 @@ class Assignment:
     public
         Functions that a handout may hold although a reference or a mistake uses them, such as a
         forward model that the notebook gives away anyhow.
+    files
+        The data files and modules in its folder that students get. No other file is released.
     """
 
     name: str
@@ -177,6 +179,7 @@ class Assignment:
     seconds: float = 15
     data_sets: int = 100
     public: Sequence[Callable[..., Any]] = ()
+    files: Sequence[str] = ()
 
     def task(self, name: str) -> Task | Value:
         """The task of this name."""

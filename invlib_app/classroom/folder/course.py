@@ -1,25 +1,26 @@
 """Where things are in a course folder."""
 
 import re
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from invlib.core.errors import InputError
-from invlib.course.content import COURSE_FILE, enclosing_course
-from invlib_app.classroom.folder.settings import Settings, read_settings
-
-__all__ = ["Course", "open_course"]
+from invlib_app.classroom.folder.ledger import Ledger
+from invlib_app.classroom.folder.settings import Settings
 
 
 @dataclass(frozen=True)
 class Course:
-    """A normal nbgrader course, with `course.toml` and the folder `.invlib` added."""
+    """A normal nbgrader course, with `course.toml` and the folder `.invlib` added.
+
+    Every file that a person may open is written through the `ledger`. `notes` collects what the
+    instructor is to be told.
+    """
 
     root: Path
     settings: Settings
+    ledger: Ledger
+    notes: list[str] = field(default_factory=list)
 
     def names(self) -> list[str]:
         """The course's assignments."""
@@ -34,9 +35,7 @@ class Course:
                 f"{', '.join(self.names()) or 'none'}. Add one with: invlib new . NAME"
             )
         if not (folder / "checks.py").is_file():
-            raise InputError(
-                f"{folder} has no checks.py. Write one, or grade it with nbgrader autograde."
-            )
+            raise InputError(f"{folder} has no checks.py. Write one, as the guide shows.")
         return folder
 
     def release(self, name: str) -> Path:
@@ -67,31 +66,3 @@ class Course:
                 "`invlib new .`, after which everything is graded again on new inputs."
             )
         return path.read_text(encoding="utf-8").strip()
-
-    @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Keep other runs out. The system frees the lock however this process ends."""
-        from filelock import FileLock, Timeout
-
-        (self.root / ".invlib").mkdir(exist_ok=True)
-        lock = FileLock(self.root / ".invlib" / "lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            print("Another run is at work in this course. Waiting for it.", file=sys.stderr)
-            lock.acquire()
-        try:
-            yield
-        finally:
-            lock.release()
-
-
-def open_course(folder: Path) -> Course:
-    """The course that a folder is, or lies in."""
-    root = enclosing_course(folder)
-    if root is None:
-        raise InputError(
-            f"{folder.resolve()} is not a course folder: it has no {COURSE_FILE}. Go to your "
-            "course folder, or make one with: invlib new DIR"
-        )
-    return Course(root, read_settings(root / COURSE_FILE))

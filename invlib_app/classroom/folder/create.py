@@ -3,53 +3,21 @@
 import json
 import re
 import secrets
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from shutil import copyfile, copytree, ignore_patterns
 
 from tqdm import tqdm
 
 from invlib.core.errors import InputError
 from invlib.course import content
 from invlib.course.sections import resolve_links
-from invlib_app.classroom.folder.course import Course, open_course
+from invlib_app.classroom.folder.course import Course
+from invlib_app.classroom.folder.opening import open_course
 from invlib_app.classroom.folder.release import release
-from invlib_app.classroom.folder.settings import NEW_SETTINGS
-from invlib_app.running.files import write, write_json
-from invlib_app.running.handout import extras
-
-__all__ = ["copy_assignment", "new_course"]
-
-_NBGRADER_CONFIG = '''\
-"""nbgrader's settings for this course. `invlib grade` expects its usual folders and gradebook."""
-
-from pathlib import Path
-
-c = get_config()  # noqa: F821
-
-c.CourseDirectory.root = str(Path(__file__).resolve().parent)
-c.CourseDirectory.course_id = "{course_id}"
-c.CourseDirectory.ignore = [".ipynb_checkpoints", "*.pyc", "__pycache__", "alternative.py"]
-
-# So that `nbgrader autograde` gives the marks of `invlib grade`.
-c.Execute.timeout = 120
-c.OverwriteCells.add_missing_cells = True
-
-
-def without_rubrics(notebook, resources):
-    """A graded notebook shows the marker each rubric. Keep those out of nbgrader's feedback."""
-    notebook.cells = [it for it in notebook.cells if "rubric" not in it.metadata.get("tags", [])]
-    return notebook, resources
-
-
-c.GenerateFeedback.preprocessors = [
-    without_rubrics,
-    "nbgrader.preprocessors.GetGrades",
-    "nbconvert.preprocessors.CSSHTMLHeaderPreprocessor",
-]
-
-# On JupyterHub, a folder that every student can reach:
-# c.Exchange.root = "/srv/nbgrader/exchange"
-'''
+from invlib_app.classroom.folder.settings import new_settings
+from invlib_app.running.files import move, write, write_json
 
 
 def new_course(root: Path, names: Sequence[str]) -> tuple[Course, list[str]]:
@@ -58,30 +26,32 @@ def new_course(root: Path, names: Sequence[str]) -> tuple[Course, list[str]]:
     Returns the course and the assignments that were added.
     """
     existing = (root / content.COURSE_FILE).is_file()
+    names = names or ([] if existing else content.assignment_names())
     sources = [content.packaged_folder(name) for name in dict.fromkeys(names)]
-    if not names and not existing:
-        sources = [content.packaged_folder(name) for name in content.assignment_names()]
     if root.is_file() or (not existing and (root / "nbgrader_config.py").exists()):
         raise InputError(f"{root} is in use for something else. Name a new folder.")
-    course_id = re.sub(r"[^\w-]+", "-", root.resolve().name).strip("-") or "course"
-    first_files = {
-        content.COURSE_FILE: NEW_SETTINGS,
-        "nbgrader_config.py": _NBGRADER_CONFIG.format(course_id=course_id),
-        ".invlib/secret": secrets.token_hex(32) + "\n",
-    }
-    for file, text in first_files.items():
-        if not (root / file).exists():
-            write(root / file, text)
-    (root / ".invlib" / "secret").chmod(0o600)
-    course, added = open_course(root), []
-    with course.locked():
+    missing = [it for it in sources if not (root / "source" / it.name / "checks.py").is_file()]
+    for target in (root / "source" / source.name for source in missing):
+        if target.exists():
+            raise InputError(
+                f"{target} exists, but has no checks.py, so it is not invlib's. Nothing was "
+                f"changed. Rename it, or take ours under another name: invlib copy {target.name} "
+                "NEW_NAME"
+            )
+    if not existing:
+        root.mkdir(parents=True, exist_ok=True)
+        root.chmod(0o700)
+        write(root / content.COURSE_FILE, new_settings())
+    if not (secret := root / ".invlib" / "secret").exists():
+        write(secret, secrets.token_hex(32) + "\n")
+    secret.chmod(0o600)
+    with open_course(root) as course:
         for source in tqdm(sources, "Releasing", leave=False, disable=None):
-            if source.name not in course.names():
-                _copy_source(source, course.root / "source" / source.name)
-                added.append(source.name)
-            if not course.release(source.name).is_dir():
+            if source in missing:
+                _copy_source(course, source, source.name)
+            if not (course.state(source.name) / "released").is_file():
                 release(course, source.name)
-    return course, added
+    return course, [source.name for source in missing]
 
 
 def copy_assignment(course: Course, name: str, new_name: str) -> Path:
@@ -89,18 +59,16 @@ def copy_assignment(course: Course, name: str, new_name: str) -> Path:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,60}", new_name):
         raise InputError(f"The name {new_name!r} must be letters, digits, hyphens and underscores.")
     source = course.source(name) if name in course.names() else content.packaged_folder(name)
-    target = course.root / "source" / new_name
-    if target.exists():
+    if (target := course.root / "source" / new_name).exists():
         raise InputError(f"{target} exists already. Choose another name.")
-    with course.locked():
-        _copy_source(source, target)
-        release(course, new_name)
+    _copy_source(course, source, new_name)
+    release(course, new_name)
     return target
 
 
-def _copy_source(source: Path, target: Path) -> None:
-    """Copy an assignment under the target's name. The checks go last: they mark it as whole."""
-    old, new = source.name, target.name
+def _copy_source(course: Course, source: Path, new: str) -> None:
+    """Copy an assignment under a new name. It appears whole or not at all."""
+    old = source.name
     notebook = json.loads((source / f"{old}.ipynb").read_bytes())
     notebook["metadata"].setdefault("invlib", {})["assignment"] = new
     for cell in notebook["cells"]:
@@ -108,9 +76,11 @@ def _copy_source(source: Path, target: Path) -> None:
         if cell["cell_type"] == "markdown":
             text = resolve_links(text).replace(f" {old}.ipynb", f" {new}.ipynb")
         cell["source"] = text.splitlines(keepends=True)
-    write_json(target / f"{new}.ipynb", notebook)
-    for file, body in extras(source).items():
-        write(target / file, body)
     named = rf"""(\bname\s*=\s*["']){re.escape(old)}(["'])""".encode()
     checks = re.sub(named, rf"\g<1>{new}\2".encode(), (source / "checks.py").read_bytes())
-    write(target / "checks.py", checks)
+    with tempfile.TemporaryDirectory(dir=course.root / ".invlib") as scratch:
+        litter = ignore_patterns(".*", "__pycache__", "alternative.py", f"{old}.ipynb")
+        draft = copytree(source, Path(scratch, new), ignore=litter, copy_function=copyfile)
+        write_json(draft / f"{new}.ipynb", notebook)
+        write(draft / "checks.py", checks)
+        move(draft, course.root / "source" / new)

@@ -8,6 +8,7 @@ student is one transaction, so a run that is killed leaves no half-entered submi
 import sqlite3
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -15,10 +16,11 @@ from uuid import uuid4
 
 from invlib.core.errors import InputError
 
-__all__ = ["Entry", "Gradebook", "Mark"]
-
 _SUBMISSIONS = """
     FROM submitted_assignment AS s JOIN submitted_notebook AS n ON n.assignment_id = s.id
+"""
+_FORGET = """
+    DELETE FROM student WHERE id = ? AND id NOT IN (SELECT student_id FROM submitted_assignment)
 """
 
 
@@ -99,12 +101,15 @@ class Gradebook:
                 "SELECT id FROM submitted_assignment WHERE assignment_id = ? AND student_id = ?",
                 (self._assignment, student),
             ).fetchone()
-            (notebook,) = db.execute(
-                """INSERT INTO submitted_notebook (id, notebook_id, assignment_id, flagged)
-                VALUES (?, ?, ?, 0) ON CONFLICT (notebook_id, assignment_id)
-                DO UPDATE SET flagged = flagged RETURNING id""",
+            db.execute(
+                """INSERT OR IGNORE INTO submitted_notebook
+                (id, notebook_id, assignment_id, flagged) VALUES (?, ?, ?, 0)""",
                 (uuid4().hex, self._notebook, submission),
-            ).fetchall()[0]
+            )
+            (notebook,) = db.execute(
+                "SELECT id FROM submitted_notebook WHERE notebook_id = ? AND assignment_id = ?",
+                (self._notebook, submission),
+            ).fetchone()
             for cell, name, kind in self._cells:
                 if kind != "SolutionCell":
                     score = 0 if name in unanswered else scores.get(name)
@@ -186,11 +191,20 @@ class Gradebook:
                 WHERE assignment_id = ? AND student_id = ?""",
                 (new_id, self._assignment, student),
             )
-            db.execute(
-                """DELETE FROM student WHERE id = ?
-                AND id NOT IN (SELECT student_id FROM submitted_assignment)""",
-                (student,),
-            )
+            db.execute(_FORGET, (student,))
+
+    def remove(self, students: Collection[str], backup: Path) -> None:
+        """Take out these students' submissions, after saving the whole gradebook as `backup`."""
+        with closing(sqlite3.connect(backup)) as copy:
+            self._db.backup(copy)
+        submission = "FROM submitted_assignment WHERE assignment_id = ? AND student_id = ?"
+        notebooks = f"FROM submitted_notebook WHERE assignment_id IN (SELECT id {submission})"
+        cells = f"WHERE notebook_id IN (SELECT id {notebooks})"
+        with self._db as db:
+            for student in students:
+                for rows in (f"FROM grade {cells}", f"FROM comment {cells}", notebooks, submission):
+                    db.execute(f"DELETE {rows}", (self._assignment, student))
+                db.execute(_FORGET, (student,))
 
 
 def _moment(stored: str | None) -> datetime | None:

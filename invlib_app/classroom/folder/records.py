@@ -1,17 +1,16 @@
 """What grading remembers about each submission, beside the gradebook: a JSON file a student."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import ClassVar, Self
 
 from dateutil import parser
 
 from invlib_app.classroom.folder.course import Course
 from invlib_app.running.files import write_json
-
-__all__ = ["COMPANIONS", "Receipt", "Result", "parse_time", "submitted_notebooks"]
 
 #: What nbgrader keeps beside a submission, and needs again to return the feedback.
 COMPANIONS = ("timestamp.txt", "submission_secret.txt")
@@ -22,12 +21,16 @@ class _Record:
     FOLDER: ClassVar[str]
 
     @classmethod
+    def folder(cls, course: Course, name: str) -> Path:
+        return course.state(name) / cls.FOLDER
+
+    @classmethod
     def path(cls, course: Course, name: str, student: str) -> Path:
-        return course.state(name) / cls.FOLDER / f"{student}.json"
+        return cls.folder(course, name) / f"{student}.json"
 
     @classmethod
     def load_all(cls, course: Course, name: str) -> dict[str, Self]:
-        paths = sorted((course.state(name) / cls.FOLDER).glob("*.json"))
+        paths = sorted(cls.folder(course, name).glob("*.json"))
         return {path.stem: cls(**json.loads(path.read_bytes())) for path in paths}
 
     def save(self, course: Course, name: str, student: str) -> None:
@@ -54,6 +57,12 @@ class Receipt(_Record):
         False if a later attempt could not be graded.
     problem
         Why there is no notebook to grade.
+    modules
+        A digest of the student's own modules, if any came with it.
+    vague, doubt
+        Whether the file's name told nothing; and the student from whom it is kept apart.
+    ending
+        That of the file which the platform holds, where another has taken its place.
     """
 
     FOLDER = "received"
@@ -71,6 +80,20 @@ class Receipt(_Record):
     is_latest: bool = True
     problem: str = ""
     flags: list[str] = field(default_factory=list)
+    modules: str = ""
+    vague: bool = False
+    doubt: str = ""
+    ending: str = ""
+
+    def on_platform(self, platform: str) -> bool:
+        """Whether the attempt that counts came through this platform, and not later by mail."""
+        return self.platform == platform and self.prefix.rstrip("_") in self.origin
+
+    @property
+    def platform_ending(self) -> str:
+        """The ending of the file that the platform holds, such as ".ipynb"."""
+        own = (part for part in self.origin.split("/") if part.startswith(self.prefix))
+        return self.ending or PurePath(next(own, "")).suffix.lower() or ".ipynb"
 
 
 @dataclass
@@ -81,6 +104,8 @@ class Result(_Record):
     ----------
     key
         A digest of all that the marks depend on. While it stays the same, nothing is redone.
+    version
+        That of invlib which gave the marks. Format 1 did not record it.
     digest, text, work
         Digests of the file, of its cells, and of what each mark and comment is about.
     problem
@@ -94,6 +119,7 @@ class Result(_Record):
     FOLDER = "results"
 
     key: str = ""
+    version: str = "1.0.0"
     digest: str = ""
     text: str = ""
     work: dict[str, str] = field(default_factory=dict)
@@ -107,6 +133,34 @@ class Result(_Record):
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     protection: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Trial:
+    """What came of grading the instructor's own notebook. If it fails, a check is `broken`."""
+
+    key: str = ""
+    broken: str = ""
+
+    @classmethod
+    def load(cls, course: Course, name: str) -> Self:
+        path = course.state(name) / "trial.json"
+        return cls(**json.loads(path.read_bytes())) if path.is_file() else cls()
+
+    def save(self, course: Course, name: str) -> None:
+        write_json(course.state(name) / "trial.json", asdict(self))
+
+
+def moodle_accounts(receipts: Mapping[str, Receipt]) -> dict[str, str]:
+    """The names of those who handed in through Moodle, by their numbers."""
+    return {it.platform_id: it.name for it in receipts.values() if it.platform == "moodle"}
+
+
+def handed_in(course: Course, name: str) -> list[str]:
+    """Everyone who has handed in something, even if it is no notebook."""
+    folders = (folder.parent.name for folder in course.root.glob(f"submitted/*/{name}"))
+    receipts = Receipt.load_all(course, name).items()
+    return sorted({*folders, *(student for student, receipt in receipts if receipt.problem)})
 
 
 def submitted_notebooks(course: Course, name: str) -> dict[str, Path]:
@@ -124,7 +178,7 @@ def submitted_notebooks(course: Course, name: str) -> dict[str, Path]:
 def parse_time(text: str) -> datetime | None:
     """A time as nbgrader's `timestamp.txt` holds it: in UTC unless it says otherwise."""
     try:
-        moment = parser.parse(text[:100])
+        moment = parser.parse(text[:100], tzinfos=lambda _, offset: offset)
         return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
         return None

@@ -1,6 +1,7 @@
 """Have nbgrader make an assignment's student version, and enter it in the gradebook."""
 
 import io
+import json
 import logging
 import os
 import shutil
@@ -11,11 +12,12 @@ from invlib.core.errors import InputError
 from invlib.course import content
 from invlib.course.checks.key import Key
 from invlib_app.classroom.folder.course import Course
+from invlib_app.classroom.folder.declared import declared_files, left_out
+from invlib_app.classroom.folder.marks import follow_marks
+from invlib_app.classroom.folder.nbgrader_config import load_config
 from invlib_app.running.files import digest, write
 from invlib_app.running.handout import extras, make_handout
 from invlib_app.running.notebook.read import UnreadableError, read_notebook
-
-__all__ = ["course_checks", "keep_released", "release"]
 
 _STAGING = ".invlib/staging"
 
@@ -26,17 +28,18 @@ def course_checks(course: Course, name: str) -> Key:
     try:
         assignment = content.load_checks(source / "checks.py")
         notebook = read_notebook((source / f"{name}.ipynb").read_bytes())
+        if notebook.damage:
+            raise UnreadableError("the file is cut off or damaged")
     except UnreadableError as why:
         raise InputError(f"source/{name}/{name}.ipynb cannot be used: {why}.") from None
     if assignment.name != name:
         raise InputError(f'source/{name}/checks.py says name="{assignment.name}". Write "{name}".')
-    cells = [(c.checked or c.grade_id, c.role.get("points")) for c in notebook.cells if c.is_check]
-    tasks = [(task.name, task.marks) for task in assignment.tasks]
-    if len(cells) != len(tasks) or set(cells) != set(tasks):
+    cells = [cell.checked or cell.grade_id for cell in notebook.cells if cell.is_check]
+    tasks = [task.name for task in assignment.tasks]
+    if sorted(cells) != sorted(tasks):
         raise InputError(
             f"The test cells of source/{name}/{name}.ipynb are {cells}, but checks.py has the "
-            f'tasks {tasks}. Each task needs one test cell, homework.check("TASK"), that is worth '
-            "the same marks."
+            f'tasks {tasks}. Each task needs one test cell, homework.check("TASK").'
         )
     if notebook.identity() != (name, assignment.version):
         raise InputError(
@@ -46,64 +49,94 @@ def course_checks(course: Course, name: str) -> Key:
     return assignment
 
 
-def keep_released(course: Course, name: str) -> None:
+def keep_released(course: Course, assignment: Assignment) -> None:
     """Release an assignment again if its source has changed."""
-    stamp = course.state(name) / "released"
-    notebook = course.release(name) / f"{name}.ipynb"
-    if not (notebook.is_file() and stamp.is_file() and stamp.read_text() == _stamp(course, name)):
-        release(course, name)
+    name = assignment.name
+    stamp, notebook = course.state(name) / "released", course.release(name) / f"{name}.ipynb"
+    if notebook.is_file() and stamp.is_file() and stamp.read_text() == _stamp(course, assignment):
+        _hand_out(course, assignment)
     else:
-        _hand_out(course, name)
+        release(course, name)
 
 
 def release(course: Course, name: str) -> list[Path]:
-    """Make `release/NAME`. Returns the files that students need."""
-    course_checks(course, name)
-    shutil.rmtree(course.root / _STAGING, ignore_errors=True)
-    _generate(course, name)  # nbgrader deletes its output when it fails, so not in place
-    staged, target = course.root / _STAGING / name, course.release(name)
-    (staged / "checks.py").unlink(missing_ok=True)
-    shutil.rmtree(target, ignore_errors=True)
-    target.parent.mkdir(exist_ok=True)
-    staged.replace(target)
-    _hand_out(course, name)
-    write(course.state(name) / "released", _stamp(course, name))
-    return sorted(path for path in target.rglob("*") if path.is_file())
+    """Make `release/NAME` hold what students need and nothing else. Returns those files."""
+    assignment, source, target = (
+        course_checks(course, name),
+        course.source(name),
+        course.release(name),
+    )
+    files = declared_files(source, assignment) | {f"{name}.ipynb": _generate(course, assignment)}
+    wanted = {target / file for file in (*files, content.handout_name(name))}
+    for path in set(target.rglob("*")) - wanted:
+        course.ledger.remove(path)
+    for file, body in files.items():
+        course.ledger.write(target / file, body)
+    _hand_out(course, assignment)
+    write(course.state(name) / "released", _stamp(course, assignment))
+    if others := left_out(source, assignment):
+        course.notes.append(
+            f"Left out of release/{name}: {', '.join(others)}. If students need one, name it in "
+            f'source/{name}/checks.py: Assignment(..., files=["FILE"]).'
+        )
+    marks = {task.name: task.marks for task in assignment.tasks}
+    for cell in read_notebook((source / f"{name}.ipynb").read_bytes()).cells:
+        if cell.is_check and cell.checked and cell.role.get("points") != marks[cell.checked]:
+            course.notes.append(
+                f"The marks for {cell.checked} are {marks[cell.checked]}, as checks.py says. The "
+                "points of its cell in the source notebook are not used."
+            )
+    return sorted(path for path in wanted if path.is_file())
 
 
-def _stamp(course: Course, name: str) -> str:
-    source = course.source(name)
-    cells = read_notebook((source / f"{name}.ipynb").read_bytes()).cells
-    return digest([(cell.kind, cell.source, cell.role) for cell in cells], extras(source))
+def _source_notebook(course: Course, assignment: Assignment) -> bytes:
+    path = course.source(assignment.name) / f"{assignment.name}.ipynb"
+    notebook = json.loads(path.read_bytes())
+    follow_marks(notebook["cells"], assignment)
+    return json.dumps(notebook).encode()
 
 
-def _hand_out(course: Course, name: str) -> None:
+def _stamp(course: Course, assignment: Assignment) -> str:
+    source, cells = (
+        course.source(assignment.name),
+        read_notebook(_source_notebook(course, assignment)).cells,
+    )
+    text = [(cell.kind, cell.source, cell.role) for cell in cells]
+    return digest(text, extras(source), *declared_files(source, assignment).items())
+
+
+def _hand_out(course: Course, assignment: Assignment) -> None:
     """Students need a handout unless the package that they have installed says the same."""
+    name = assignment.name
     folder, checks = course.release(name), (course.source(name) / "checks.py").read_bytes()
     notebook = (folder / f"{name}.ipynb").read_bytes()
-    path = folder / content.handout_name(name)
-    if name in content.assignment_names() and not extras(folder):
+    path, files = folder / content.handout_name(name), list(map(str, assignment.files))
+    if name in content.assignment_names() and not files:
         same_checks = checks == (content.packaged_folder(name) / "checks.py").read_bytes()
         if same_checks and _code(notebook) == _code(content.packaged_notebook(name).read_bytes()):
-            path.unlink(missing_ok=True)
+            course.ledger.remove(path)
             return
-    write(path, make_handout(checks.decode("utf-8-sig"), notebook.decode(), extras(folder)))
+    course.ledger.write(path, make_handout(checks.decode("utf-8-sig"), notebook.decode(), files))
 
 
 def _code(notebook: bytes) -> list[tuple[str, str]]:
     return [(cell.grade_id, cell.source) for cell in read_notebook(notebook).cells if cell.role]
 
 
-def _generate(course: Course, name: str) -> None:
+def _generate(course: Course, assignment: Assignment) -> bytes:
+    """The student's notebook. nbgrader copies all that it finds, so it is shown nothing else."""
     from nbgrader.converters import GenerateAssignment, NbGraderException
     from nbgrader.coursedir import CourseDirectory
-    from traitlets.config.loader import PyFileConfigLoader
 
-    config = PyFileConfigLoader("nbgrader_config.py", str(course.root)).load_config()
+    name, staging = assignment.name, course.root / _STAGING
+    shutil.rmtree(staging, ignore_errors=True)
+    write(staging / "source" / name / f"{name}.ipynb", _source_notebook(course, assignment))
+    config = load_config(course.root)
+    config.CourseDirectory.root = str(course.root)
     config.CourseDirectory.assignment_id = config.CourseDirectory.notebook_id = name
-    config.CourseDirectory.release_directory = _STAGING
-    config.CourseDirectory.ignore = [*config.CourseDirectory.get("ignore", []), "alternative.py"]
-    config.GenerateAssignment.force = True
+    config.CourseDirectory.source_directory = f"{_STAGING}/source"
+    config.CourseDirectory.release_directory = f"{_STAGING}/release"
+    config.GenerateAssignment.pop("exporter_class", None)
     said, log = io.StringIO(), logging.Logger("nbgrader", logging.ERROR)
     log.addHandler(logging.StreamHandler(said))
     # nbgrader calls `alembic` by name, which fails unless the environment has been activated.
@@ -111,6 +144,7 @@ def _generate(course: Course, name: str) -> None:
     os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + path
     try:
         GenerateAssignment(CourseDirectory(config=config), config=config, log=log).start()
+        return (staging / "release" / name / f"{name}.ipynb").read_bytes()
     except NbGraderException:
         causes = [line for line in said.getvalue().splitlines() if "Error: " in line]
         cause = causes[-1] if causes else said.getvalue().strip()
@@ -118,3 +152,4 @@ def _generate(course: Course, name: str) -> None:
     finally:
         os.environ["PATH"] = path
         os.chdir(folder)
+        shutil.rmtree(staging, ignore_errors=True)

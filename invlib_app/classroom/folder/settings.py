@@ -2,26 +2,26 @@
 
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, tzinfo
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from tzlocal import get_localzone_name
+
 from invlib.core.errors import InputError
 from invlib.datasets._readers.text import read_lines
 
-__all__ = ["FORMAT", "NEW_SETTINGS", "Dates", "Settings", "in_utc", "read_settings"]
-
 #: The layout of a course folder and of the records in it.
-FORMAT = 1
+FORMAT = 2
 
-NEW_SETTINGS = f"""\
+_NEW_SETTINGS = """\
 # Settings of this course. After a change, run `invlib grade NAME` again.
-format = {FORMAT}  # the layout of this folder; do not change it
+format = {format}  # the layout in which this folder was made
 
-# For the times below and those in a platform's file names. Empty: this computer's zone.
-timezone = ""  # such as "Europe/Zurich"
+timezone = "{zone}"  # of the times below, and of those in a platform's files
 
 [late]
 percent_per_day = 0  # of the marks earned, for each day begun
@@ -30,13 +30,12 @@ grace_minutes = 0
 # [assignments.parabola]
 # due = 2030-02-14 17:00:00
 # extensions = {{ "s001" = 2030-02-17 17:00:00 }}  # these students' own deadlines
-# handed_in = {{ "s002" = 2030-02-15 09:30:00 }}   # where the download does not tell the time
 """
 
 
 @dataclass(frozen=True)
 class Dates:
-    """One assignment's times, in UTC. The tables are keyed by student id."""
+    """One assignment's times, as `in_utc` gives them. The tables are keyed by student id."""
 
     due: datetime | None = None
     extensions: Mapping[str, datetime] = field(default_factory=dict)
@@ -45,7 +44,7 @@ class Dates:
 
 @dataclass(frozen=True)
 class Settings:
-    """What `course.toml` says. A `zone` of None is this computer's."""
+    """What `course.toml` says. It may name no `zone`; this computer's is never used."""
 
     zone: tzinfo | None = None
     percent_per_day: float = 0
@@ -54,8 +53,25 @@ class Settings:
 
 
 def in_utc(moment: datetime, zone: tzinfo | None) -> datetime:
-    """A time in UTC. One that names no zone is taken to be in `zone`."""
-    return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
+    """A time in UTC. One that names no zone is in `zone`, and without that stays as it is."""
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=zone)
+    return moment.astimezone(UTC) if moment.tzinfo else moment
+
+
+def new_settings() -> str:
+    """The text of a new `course.toml`, with this computer's zone if that has a name."""
+    zone = ""
+    with suppress(LookupError, ValueError):
+        zone = ZoneInfo(get_localzone_name() or "").key
+    return _NEW_SETTINGS.format(format=FORMAT, zone=zone)
+
+
+def check_format(number: object, path: Path) -> None:
+    if number not in range(1, FORMAT + 1):
+        raise InputError(
+            f"{path} has format = {number!r}, but this version of invlib reads formats up to "
+            f"{FORMAT}. If a newer one made the folder, upgrade invlib."
+        )
 
 
 def read_settings(path: Path) -> Settings:
@@ -65,11 +81,7 @@ def read_settings(path: Path) -> Settings:
         whole = tomllib.loads("\n".join(read_lines(path, errors="replace")))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid TOML: {error}") from None
-    if whole.get("format") != FORMAT:
-        raise InputError(
-            f"{path.name} has format = {whole.get('format')!r}, but this version of invlib reads "
-            f"format {FORMAT}. If a newer one made the folder, upgrade invlib."
-        )
+    check_format(whole.get("format", FORMAT), path)
     _table(whole, "the top level", "format", "timezone", "late", "assignments")
     late = _table(whole.get("late", {}), "[late]", "percent_per_day", "grace_minutes")
     for key, value in late.items():

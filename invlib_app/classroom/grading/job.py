@@ -1,7 +1,9 @@
 """Grade one submission. This runs in a worker, and touches nothing in the course folder."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
+import invlib
 from invlib_app.classroom.folder.records import Result
 from invlib_app.classroom.grading.paper import Paper
 from invlib_app.running.files import digest
@@ -10,36 +12,40 @@ from invlib_app.running.notebook.cells import Cell
 from invlib_app.running.notebook.read import UnreadableError, read_notebook
 from invlib_app.running.notebook.repair import repair
 from invlib_app.running.notebook.write import inert, notebook_text
-
-__all__ = ["Job", "run_job"]
+from invlib_app.running.session import UnconfinedError
 
 
 @dataclass(frozen=True)
 class Job:
-    """A student's file, or the `problem` that there is with it."""
+    """A student's file, or the `problem` that there is with it; and their own further `files`."""
 
     paper: Paper
     secret: str
     student: str
     content: bytes
     problem: str = ""
+    files: Mapping[str, bytes] = field(default_factory=dict)
 
-    @property
-    def key(self) -> str:
-        return digest(self.paper.key, self.secret, self.student, self.content, self.problem)
+    def key(self, version: str = invlib.__version__) -> str:
+        """A digest of all that bears on the marks, when this version of invlib gives them."""
+        work = (self.student, self.content, self.problem, *self.files.items())
+        return digest(digest(version, *self.paper.basis), self.secret, *work)
 
 
 def run_job(job: Job) -> tuple[str, Result, str]:
     """The student, the result, and the graded notebook's text. No submission makes this raise."""
-    result = Result(key=job.key, digest=digest(job.content) if job.content else "")
+    result = Result(job.key(), invlib.__version__, digest(job.content) if job.content else "")
     try:
         if job.problem:
             raise UnreadableError(job.problem)
         cells = _grade(job, result)
     except UnreadableError as why:
         result.problem = str(why)
+    except UnconfinedError:
+        raise
     except Exception as error:  # most likely a fault in the checks; without a key it is tried again
-        result = Result(problem=f"the grader failed with {type(error).__name__}: {error}"[:500])
+        problem = f"the grader failed with {type(error).__name__}: {error}"[:500]
+        result = Result("", result.version, result.digest, problem=problem)
     if result.problem:
         result.scores = {cell.grade_id: 0 for cell in job.paper.graded}
         cells = [Cell("markdown", inert(f"**Not graded: {result.problem}.**")), *job.paper.released]
@@ -53,7 +59,8 @@ def _grade(job: Job, result: Result) -> list[Cell]:
     code = digest([cell.source for cell in repaired.cells if cell.kind == "code"])
     # Feedback shows a failing input. A seed that follows the code is of no use to a later attempt.
     seed = int(digest(job.secret, paper.name, code), 16)
-    marked = mark(repaired.cells, assignment, paper.sandbox, seed)
+    sandbox = replace(paper.sandbox, files={**job.files, **paper.sandbox.files})
+    marked = mark(repaired.cells, assignment, sandbox, seed)
 
     sources = [cell.source for cell in notebook.cells]
     result.text = "" if sources == [cell.source for cell in paper.released] else digest(sources)
@@ -61,6 +68,8 @@ def _grade(job: Job, result: Result) -> list[Cell]:
     result.unanswered, result.repairs = repaired.unanswered, repaired.repairs
     result.notes, result.flags = marked.notes, repaired.flags + marked.flags
     result.protection = marked.protection
+    if own := sorted(job.files.keys() - paper.sandbox.files.keys()):
+        result.notes.append(f"It was run with the modules that came with it: {', '.join(own)}.")
     for cell in marked.cells:
         if cell.is_check and cell.checked:
             verdict = marked.verdicts[cell.checked]

@@ -1,23 +1,23 @@
 """An assignment as a worker needs it: plain data that can travel to another machine."""
 
+import json
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import invlib
 from invlib.course.checks.key import Key
 from invlib.course.content import load_checks
 from invlib_app.classroom.folder.course import Course
+from invlib_app.classroom.folder.declared import grading_files
+from invlib_app.classroom.folder.nbgrader_config import exchanges
 from invlib_app.classroom.folder.release import course_checks, keep_released
-from invlib_app.running.files import digest, write
+from invlib_app.running.files import digest, write, write_json
 from invlib_app.running.handout import extras
 from invlib_app.running.notebook.cells import Cell
 from invlib_app.running.notebook.read import UnreadableError, read_notebook
 from invlib_app.running.notebook.repair import repair
 from invlib_app.running.session import Sandbox
 from invlib_app.running.watch import Limits
-
-__all__ = ["Paper", "load_paper"]
 
 _loaded: dict[str, Key] = {}
 
@@ -26,36 +26,38 @@ _loaded: dict[str, Key] = {}
 class Paper:
     """The released cells, the checks, the rubrics by question, and how a submission is run.
 
-    `key` is a digest of all that bears on the marks.
+    `basis` is all that bears on the marks. The checks may read the `source_files`.
     """
 
     name: str
-    key: str
+    basis: tuple[object, ...]
     released: tuple[Cell, ...]
     checks_path: str
     checks: bytes
     solution: tuple[str, ...]
+    source_files: dict[str, bytes]
     rubrics: dict[str, str]
     sandbox: Sandbox
 
     @property
     def graded(self) -> list[Cell]:
         """The cells that carry marks."""
-        return [cell for cell in self.released if cell.role.get("grade") or cell.role.get("task")]
+        return [cell for cell in self.released if cell.is_graded]
 
     def assignment(self) -> Key:
         """The checks, loaded once in each process."""
-        if self.key not in _loaded:
+        key = digest(self.checks_path, self.checks, self.solution, self.source_files)
+        if key not in _loaded:
             path = Path(self.checks_path)
             if path.is_file() and path.read_bytes() == self.checks:
-                _loaded[self.key] = load_checks(path)
+                _loaded[key] = load_checks(path)
             else:  # a worker on another machine
                 with tempfile.TemporaryDirectory(prefix="invlib-") as folder:
-                    for file, body in {**self.sandbox.files, "checks.py": self.checks}.items():
+                    for file, body in {**self.source_files, "checks.py": self.checks}.items():
                         write(Path(folder, file), body)
                     loaded = load_checks(Path(folder, "checks.py"))
-                    _loaded[self.key] = replace(loaded, solution=self.solution)
-        return _loaded[self.key]
+                    _loaded[key] = replace(loaded, solution=self.solution)
+        return _loaded[key]
 
     def fault(self, content: bytes) -> str:
         """Why a file cannot be graded as this assignment, or nothing if it can."""
@@ -66,10 +68,15 @@ class Paper:
         return ""
 
 
-def load_paper(course: Course, name: str, *, seconds: float | None, fork: bool) -> Paper:
-    """A course's assignment, released again first if its source has changed."""
+def load_paper(
+    course: Course, name: str, seconds: float | None, *, fork: bool, confined: bool
+) -> Paper:
+    """A course's assignment, released again first if its source has changed.
+
+    `seconds` takes the place of the checks' time limit, and is remembered.
+    """
     assignment, source = course_checks(course, name), course.source(name)
-    keep_released(course, name)
+    keep_released(course, assignment)
     released = read_notebook((course.release(name) / f"{name}.ipynb").read_bytes()).cells
     cells = read_notebook((source / f"{name}.ipynb").read_bytes()).cells
     rubrics = {
@@ -77,11 +84,25 @@ def load_paper(course: Course, name: str, *, seconds: float | None, fork: bool) 
         for cell in cells
         if cell.is_written
     }
-    checks, files = (source / "checks.py").read_bytes(), extras(course.release(name))
-    limits = Limits(float(seconds or assignment.seconds))
+    checks, files = (source / "checks.py").read_bytes(), grading_files(course, assignment)
+    limits = Limits(_time_limit(course, name, seconds, assignment.seconds))
     text = [(cell.kind, cell.source, cell.role) for cell in released]
-    key = digest(invlib.__version__, name, text, checks, rubrics, files, limits)
-    _loaded[key] = assignment
-    sandbox = Sandbox(limits, files, [course.root], fork)
-    solution = tuple(assignment.solution)
-    return Paper(name, key, released, str(source / "checks.py"), checks, solution, rubrics, sandbox)
+    basis = (name, text, checks, rubrics, files, limits)
+    sandbox = Sandbox(limits, files, [course.root, *exchanges(course.root)], fork, confined)
+    path, solution = str(source / "checks.py"), tuple(assignment.solution)
+    return Paper(name, basis, released, path, checks, solution, extras(source), rubrics, sandbox)
+
+
+def _time_limit(course: Course, name: str, given: float | None, own: float) -> float:
+    """The limit that was last given, unless the checks' own has been changed since."""
+    record = course.state(name) / "time-limit.json"
+    if given:
+        write_json(record, [given, own])
+    seconds, instead_of = json.loads(record.read_bytes()) if record.is_file() else (own, own)
+    if instead_of != own:
+        return float(own)
+    if seconds != own and not given:
+        course.notes.append(
+            f"The time limit is {seconds:g} seconds, as last given by --time-limit."
+        )
+    return float(seconds)

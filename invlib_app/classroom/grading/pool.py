@@ -18,8 +18,6 @@ from invlib.core.errors import InputError
 from invlib_app.classroom.folder.records import Result
 from invlib_app.classroom.grading.job import Job, run_job
 
-__all__ = ["cores", "run_jobs"]
-
 Done = tuple[str, Result, str]
 
 

@@ -1,29 +1,31 @@
 """``invlib grade``: take in, grade what has changed, and write everything that goes out."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from tqdm import tqdm
 
+import invlib
 from invlib.core.errors import InputError
-from invlib.datasets._readers.text import read_bytes
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.folder.gradebook import Entry, Gradebook
-from invlib_app.classroom.folder.records import Receipt, Result, submitted_notebooks
+from invlib_app.classroom.folder.records import Receipt, Result, handed_in, submitted_notebooks
+from invlib_app.classroom.grading.changes import changed_work, moved_marks
 from invlib_app.classroom.grading.job import Job
 from invlib_app.classroom.grading.paper import Paper, load_paper
 from invlib_app.classroom.grading.pool import cores, run_jobs
+from invlib_app.classroom.grading.trial import INSTRUCTOR, record_trial, trial_jobs
+from invlib_app.classroom.intake.class_list import class_list
 from invlib_app.classroom.intake.collect import collect
-from invlib_app.classroom.intake.roster import Roster, read_roster
 from invlib_app.classroom.reports.publish import publish
-from invlib_app.classroom.reports.rows import Row, make_rows
-from invlib_app.running.files import digest, write
-from invlib_app.running.notebook.read import UnreadableError, read_file
-
-__all__ = ["Graded", "Options", "grade"]
+from invlib_app.classroom.reports.row import Row
+from invlib_app.classroom.reports.rows import make_rows
+from invlib_app.running.modules import modules_beside
+from invlib_app.running.notebook.read import UnreadableError, read_file, read_notebook
 
 tqdm.monitor_interval = 0  # its thread must not be running when the workers are forked
 
@@ -38,16 +40,17 @@ class Options:
     seconds: float | None = None
     force: bool = False
     fork: bool = True
+    confined: bool = True
     encoding: str | None = None
 
 
 @dataclass(frozen=True)
 class Graded:
-    """A row for each student, the number of notebooks run, and the files written."""
+    """A row for each student, the number of notebooks run, whose marks moved, and the files."""
 
     rows: list[Row]
     ran: int
-    warnings: list[str]
+    moved: list[str]
     files: list[Path]
 
 
@@ -57,48 +60,32 @@ def grade(course: Course, name: str, submissions: Path | None, options: Options)
     Each student's result is written last, after their notebook and their marks, and says what it
     was made from. So a run may be killed at any moment, and the next one goes on from there.
     """
-    with course.locked():
-        paper = load_paper(course, name, seconds=options.seconds, fork=options.fork)
-        roster, ignored = _roster(course, name, options.roster, options.encoding), []
-        with closing(Gradebook(course.root, name)) as gradebook:
-            if submissions and submissions.resolve() != course.root / "submitted":
-                ignored = collect(course, name, submissions, roster, gradebook, paper.fault)
-            results, ran = _grade_changed(course, paper, gradebook, options)
-            rows, warnings = make_rows(course, paper, gradebook, roster, results)
-            gradebook.annotate({it.student: (it.name, it.time, it.penalty) for it in rows})
-        if ignored:
-            listed = ", ".join(ignored[:10]) + (", ..." if len(ignored) > 10 else "")
-            warnings.append(f"Passed over, as nobody's submission: {listed}")
-        return Graded(rows, ran, warnings, publish(course, paper, rows, roster, warnings))
-
-
-def _roster(course: Course, name: str, given: Path | None, encoding: str | None) -> Roster:
-    """The roster that is given, else the one last given for this assignment, else the course's."""
-    kept = course.state(name) / "roster"
-    if given:
-        roster = _decoded(course, given, encoding)
-        write(kept, given.read_bytes())
-        return roster
-    found = [kept] if kept.is_file() else sorted(course.root.glob("[Rr]oster.*"))
-    if len(found) > 1:
-        raise InputError(f"Both {found[0].name} and {found[1].name} could be the roster. Keep one.")
-    return _decoded(course, found[0], encoding) if found else Roster()
-
-
-def _decoded(course: Course, path: Path, encoding: str | None) -> Roster:
-    """An encoding is remembered for the very bytes that it was given for, and for no others."""
-    noted = course.root / ".invlib" / "encodings" / digest(read_bytes(path))
-    roster = read_roster(path, encoding or (noted.read_text("utf-8") if noted.is_file() else None))
-    if encoding:
-        write(noted, encoding)
-    return roster
+    paper = load_paper(course, name, options.seconds, fork=options.fork, confined=options.confined)
+    roster = class_list(course, name, options.roster, options.encoding)
+    with closing(Gradebook(course.root, name)) as gradebook:
+        if submissions and submissions.resolve() != course.root / "submitted":
+            collect(course, name, submissions, roster, gradebook, paper.fault)
+        ran, moved = _grade_changed(course, paper, gradebook, options)
+        rows, deadline = make_rows(course, name, gradebook, roster)
+        deadline.remember()
+        gradebook.annotate({it.student: (it.name, it.time, it.penalty) for it in rows})
+    for student in deadline.strangers([row.student for row in rows]):
+        course.notes.append(
+            f"course.toml gives a time for {student!r}, but there is no such student."
+        )
+    if older := [row for row in rows if row.graded and row.result.version != invlib.__version__]:
+        course.notes.append(
+            f"{len(older)} submissions keep the marks that invlib {older[0].result.version} gave "
+            f"them. To grade all with {invlib.__version__}, and see whose marks move, add --force."
+        )
+    return Graded(rows, ran, moved, publish(course, paper, rows, roster, moved))
 
 
 def _grade_changed(
     course: Course, paper: Paper, gradebook: Gradebook, options: Options
-) -> tuple[dict[str, Result], int]:
-    name = paper.name
-    students, job_of = _jobs(course, paper)
+) -> tuple[int, list[str]]:
+    """Run what is new or has changed. Returns how many that were, and whose marks moved."""
+    name, students, job_of = paper.name, handed_in(course, paper.name), _jobs(course, paper)
     if not students:
         raise InputError(f"Nothing has been handed in yet. Run: invlib grade {name} SUBMISSIONS")
     results, entries = Result.load_all(course, name), gradebook.entries()
@@ -107,50 +94,47 @@ def _grade_changed(
         for student in students
         if options.force
         or student not in entries
+        or student not in results
         or not course.autograded(name, student).is_file()
-        or results.get(student, Result()).key != job_of(student).key
+        or results[student].key != job_of(student).key(results[student].version)
     ]
-    workers = min(options.jobs or cores(), len(todo))
-    done: Iterator[tuple[str, Result, str]] = iter(())
-    if todo:
-        done = run_jobs(map(job_of, todo), workers, options.scheduler)
-    hidden = not todo or not sys.stderr.isatty()
-    for student, result, notebook in tqdm(done, f"Grading {name}", len(todo), disable=hidden):
-        changed = _changed(result, results.get(student), entries.get(student))
-        write(course.autograded(name, student), notebook)
-        gradebook.store(student, result.scores, unanswered=result.unanswered, changed=changed)
+    trials, moved = trial_jobs(course, paper, grading=bool(todo), force=options.force), []
+    if not (count := len(trials) + len(todo)):
+        return 0, []
+    workers = min(options.jobs or cores(), max(len(todo), 1))
+    done = run_jobs(chain(trials, map(job_of, todo)), workers, options.scheduler)
+    quiet = not sys.stderr.isatty()
+    for student, result, notebook in tqdm(done, f"Grading {name}", count, disable=quiet):
+        if student == INSTRUCTOR:
+            record_trial(course, trials[0], result)
+            continue
+        before, entry = results.get(student), entries.get(student, Entry())
+        changed = changed_work(result, before, entry)
+        path = course.autograded(name, student)
+        if result.key or not (entry.marks and path.is_file()):  # a failed check takes no mark away
+            course.ledger.write(path, notebook)
+            gradebook.store(student, result.scores, unanswered=result.unanswered, changed=changed)
+            moved += moved_marks(student, result, before, entry)
         result.save(course, name, student)
-        results[student] = result
-    return {student: results[student] for student in students}, len(todo)
+    return len(todo), sorted(moved)
 
 
-def _jobs(course: Course, paper: Paper) -> tuple[list[str], Callable[[str], Job]]:
-    """Who has handed in, and a way to make each one's job when it is needed."""
+def _jobs(course: Course, paper: Paper) -> Callable[[str], Job]:
+    """A way to make each student's job when it is needed."""
     notebooks, secret = submitted_notebooks(course, paper.name), course.secret()
-    receipts = Receipt.load_all(course, paper.name).items()
-    problems = {student: receipt.problem for student, receipt in receipts if receipt.problem}
-    for folder in course.root.glob(f"submitted/*/{paper.name}"):
-        problems.setdefault(folder.parent.name, "no notebook was handed in")
+    receipts = Receipt.load_all(course, paper.name)
 
     def job_of(student: str) -> Job:
         if student not in notebooks:
-            return Job(paper, secret, student, b"", problems[student])
+            problem = receipts.get(student, Receipt()).problem or "no notebook was handed in"
+            return Job(paper, secret, student, b"", problem)
         try:
-            return Job(paper, secret, student, read_file(notebooks[student]))
+            content, folder = read_file(notebooks[student]), notebooks[student].parent
         except (UnreadableError, OSError) as why:
             return Job(paper, secret, student, b"", str(why))
+        modules = {}
+        if any(folder.glob("*.py")) and not paper.fault(content):
+            modules = modules_beside(read_notebook(content), folder)
+        return Job(paper, secret, student, content, files=modules)
 
-    return sorted({*notebooks, *problems}), job_of
-
-
-def _changed(result: Result, before: Result | None, entry: Entry | None) -> set[str]:
-    """The cells whose work is not what it was. Comments on them are noted in the result."""
-    if before is None:
-        return set()
-    if not result.key:
-        result.work = before.work
-    cells = {*result.work, *before.work}
-    changed = {cell for cell in cells if result.work.get(cell) != before.work.get(cell)}
-    comments = entry.comments if entry else {}
-    result.outdated = before.outdated | {cell: comments[cell] for cell in changed & set(comments)}
-    return changed
+    return job_of

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,16 +13,22 @@ from invlib.course.checks.tasks import plain_id
 from invlib.course.content import assignment_names
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.folder.gradebook import Gradebook
-from invlib_app.classroom.folder.records import COMPANIONS, Receipt, Result, parse_time
+from invlib_app.classroom.folder.records import (
+    COMPANIONS,
+    Receipt,
+    Result,
+    moodle_accounts,
+    parse_time,
+)
 from invlib_app.classroom.intake.attempt import Attempt
+from invlib_app.classroom.intake.modules import without_modules
 from invlib_app.classroom.intake.names import name_senders
 from invlib_app.classroom.intake.platforms import EXCHANGE, from_platforms
 from invlib_app.classroom.intake.roster import Roster
-from invlib_app.classroom.intake.senders import by_student, earlier_ids
+from invlib_app.classroom.intake.senders import apart, by_student, earlier_ids
 from invlib_app.classroom.intake.unpack import File, unpack
 from invlib_app.running.files import digest, write
-
-__all__ = ["collect"]
+from invlib_app.running.notebook.read import UnreadableError, read_notebook
 
 
 def collect(
@@ -31,8 +38,8 @@ def collect(
     roster: Roster,
     gradebook: Gradebook,
     fault: Callable[[bytes], str],
-) -> list[str]:
-    """Take in a download. Returns the files that are nobody's submission.
+) -> None:
+    """Take in a download.
 
     `fault` says why a file's content cannot be graded, or nothing if it can.
     """
@@ -47,18 +54,29 @@ def collect(
     def known(text: str) -> bool:
         return roster.find(text) is not None or plain_id(text) in ids
 
+    def typed_by(student: str) -> str | None:
+        try:
+            return read_notebook(course.submitted(name, student).read_bytes()).typed_id()
+        except (UnreadableError, FileNotFoundError):
+            return None
+
     with tempfile.TemporaryDirectory(prefix="invlib-") as scratch:
         others = {*assignment_names(), *course.names()} - {name}
         files = [file for file in unpack(source, Path(scratch)) if _concerns(file, name, others)]
         beside = {file.parts: file for file in files if file.parts[-1] in COMPANIONS}
         files = [file for file in files if file.parts not in beside]
         attempts = from_platforms(files, name, course.settings.zone, known)
+        attempts = without_modules(attempts)
+        _refuse_another_assignment(attempts, source, name, fault)
         name_senders([attempt for attempt in attempts if not attempt.sender], name, known)
         for attempt in attempts:
             stamp = beside.get((*attempt.file.parts[:-1], "timestamp.txt"))
             if stamp and not attempt.platform and not attempt.time:
                 attempt.time = parse_time(stamp.read(100).decode(errors="replace"))
-        found = by_student([it for it in attempts if it.sender], roster, receipts, students)
+        numbered = moodle_accounts(receipts)
+        numbered |= {it.sender: it.name for it in attempts if it.platform == "moodle"}
+        roster, sent = roster.for_moodle(numbered), [it for it in attempts if it.sender]
+        found = by_student(sent, roster, receipts, students, typed_by)
         if not found:
             raise InputError(
                 f"{source} holds no submission of {name}. Give a folder or zip of "
@@ -68,6 +86,10 @@ def collect(
             _rename(course, name, before, student, gradebook)
             receipts[student] = receipts.pop(before)
         for student, group in found.items():
+            if (was := receipts.get(student)) and _was_a_guess(was, group):
+                aside = apart(was.origin, typed_by(student) or was.digest[:6])
+                _rename(course, name, student, aside, gradebook)
+                replace(receipts.pop(student), doubt=student).save(course, name, aside)
             receipt, chosen = _choose(group, receipts.get(student), fault)
             kept = course.submitted(name, student)
             if chosen and kept.is_file() and _fault(chosen, fault) and not fault(kept.read_bytes()):
@@ -76,7 +98,9 @@ def collect(
                 _file(course, name, student, chosen, beside)
             if receipt != receipts.get(student):
                 receipt.save(course, name, student)
-    return [attempt.file.origin for attempt in attempts if not attempt.sender]
+    if ignored := [attempt.file.origin for attempt in attempts if not attempt.sender]:
+        listed = ", ".join(ignored[:10]) + (", ..." if len(ignored) > 10 else "")
+        course.notes.append(f"Passed over, as nobody's submission: {listed}")
 
 
 def _concerns(file: File, name: str, others: set[str]) -> bool:
@@ -87,6 +111,28 @@ def _concerns(file: File, name: str, others: set[str]) -> bool:
         if exchanged := EXCHANGE.fullmatch(part):
             return exchanged[2] == name
     return len(file.parts) < 3 or file.parts[-2] not in others or name in file.origin
+
+
+def _refuse_another_assignment(
+    attempts: Sequence[Attempt], source: Path, name: str, fault: Callable[[bytes], str]
+) -> None:
+    """A student may send the wrong file. When most have, it is the wrong download."""
+    told = [(attempt, attempt.notebook().identity()[0]) for attempt in attempts]
+    wrong = [
+        other for attempt, other in told if other not in (None, name) and _fault(attempt, fault)
+    ]
+    if 2 * len(wrong) > sum(other is not None for _, other in told):
+        other = Counter(wrong).most_common(1)[0][0]
+        raise InputError(
+            f"Most notebooks in {source} are {other}, not {name}, so nothing was taken in. Give "
+            f"the download of {name}, or run: invlib grade {other} {source}"
+        )
+
+
+def _was_a_guess(before: Receipt, group: Sequence[Attempt]) -> bool:
+    """Whether a file went by a student's id alone, and now work has come under their name."""
+    named = any(attempt.is_notebook and not attempt.vague for attempt in group)
+    return before.vague and named and all(it.digest != before.digest for it in group)
 
 
 def _fault(attempt: Attempt, fault: Callable[[bytes], str]) -> str:
@@ -106,7 +152,7 @@ def _choose(
     ranked = sorted(notebooks or group, key=lambda it: (it.order, _natural(it.file.origin)))
     usable = [it for it in ranked if len(ranked) == 1 or not _fault(it, fault)]
     chosen = (usable or ranked)[-1]
-    digests = [digest(attempt.file.read()) for attempt in ranked]
+    digests = [attempt.digest for attempt in ranked]
     flags = [chosen.flag] if chosen.flag else []
     if chosen is not ranked[-1]:
         why = _fault(ranked[-1], fault)
@@ -138,18 +184,22 @@ def _choose(
         is_latest=chosen is ranked[-1],
         problem=problem,
         flags=flags,
+        modules=digest(chosen.modules) if chosen.modules else "",
+        vague=chosen.vague,
+        doubt=chosen.doubt or (before.doubt if before else ""),
     )
-    if before is None or before.problem:
-        return receipt, None if problem else chosen
-    if before.platform and not receipt.platform:  # a file sent by mail: the marks still go back
+    if before and before.platform and not receipt.platform:  # by mail: the marks still go back
         receipt.name, receipt.platform = before.name, before.platform
         receipt.platform_id, receipt.prefix = before.platform_id, before.prefix
+        receipt.ending = before.platform_ending
+    if before is None or before.problem:
+        return receipt, None if problem else chosen
     if _is_older(receipt, before):
         return _counted(before, receipt), None
     if problem:
         return _passed_over(receipt, before, chosen), None
     same = receipt.digest == before.digest and receipt.order[0] == before.order[0]
-    return receipt, None if same else chosen
+    return receipt, None if same and receipt.modules == before.modules else chosen
 
 
 def _is_older(new: Receipt, before: Receipt) -> bool:
@@ -177,10 +227,9 @@ def _file(
     course: Course, name: str, student: str, chosen: Attempt, beside: dict[tuple[str, ...], File]
 ) -> None:
     """Put an attempt in its place, and keep the one that it replaces."""
-    target, content = course.submitted(name, student), chosen.file.read()
-    if target.is_file() and (earlier := target.read_bytes()) != content:
-        write(course.state(name) / "replaced" / student / f"{digest(earlier)[:12]}.ipynb", earlier)
-    write(target, content)
+    target = course.submitted(name, student)
+    for file, body in (chosen.modules | {target.name: chosen.file.read()}).items():
+        _replace(course, name, student, target.with_name(file), body)
     stamp, secret = (target.with_name(companion) for companion in COMPANIONS)
     if chosen.time:
         write(stamp, f"{chosen.time:%Y-%m-%d %H:%M:%S.%f} UTC")
@@ -188,6 +237,13 @@ def _file(
         stamp.unlink(missing_ok=True)
     if given := beside.get((*chosen.file.parts[:-1], secret.name)):
         write(secret, given.read(1000))
+
+
+def _replace(course: Course, name: str, student: str, target: Path, content: bytes) -> None:
+    if target.is_file() and (earlier := target.read_bytes()) != content:
+        kept = f"{digest(earlier)[:12]}{target.suffix}"
+        write(course.state(name) / "replaced" / student / kept, earlier)
+    write(target, content)
 
 
 def _rename(course: Course, name: str, student: str, new_id: str, gradebook: Gradebook) -> None:

@@ -8,8 +8,6 @@ from itertools import filterfalse
 from invlib.course.checks.tasks import plain_id
 from invlib_app.classroom.intake.attempt import Attempt
 
-__all__ = ["name_senders"]
-
 Parts = tuple[str, ...]
 
 _ENDINGS = re.compile(r"(\.(ipynb|json|txt|zip|pdf|py|html?|docx?|odt|rar|7z|tar|t?gz))+$", re.I)
@@ -47,15 +45,18 @@ def name_senders(attempts: Sequence[Attempt], name: str, known: Callable[[str], 
             if not attempt.sender and _WORK_IN_OTHER_FORM.search(attempt.file.origin):
                 attempt.sender = _recognised(attempt, path, known) or layout.guess(path)
 
-    taken = {plain_id(attempt.sender) for attempt in attempts}
-    for attempt in attempts:
-        if attempt.is_notebook and not attempt.sender:
-            typed = attempt.typed_id if plain_id(attempt.typed_id) not in taken else ""
-            attempt.sender = typed or _ENDINGS.sub("", attempt.file.origin)
+    notebooks = [attempt for attempt in attempts if attempt.is_notebook]
+    for attempt in notebooks:
+        typed, nameless = attempt.typed_id, not attempt.sender
+        attempt.sender = attempt.sender or _ENDINGS.sub("", attempt.file.origin)
+        common = nameless or _is_common(attempt.sender)
+        attempt.vague = common and plain_id(typed) != plain_id(attempt.sender)
+        alone = len(notebooks) == 1 and not known(attempt.sender)
+        if attempt.vague and (nameless or alone or (known(typed) and not known(attempt.sender))):
+            attempt.sender = typed or attempt.sender
             attempt.flag = "The file's name does not say whose it is" + (
                 ", so it goes by the STUDENT_ID in it." if typed else "."
             )
-            taken.add(plain_id(attempt.sender))
 
 
 def _recognised(attempt: Attempt, path: Parts, known: Callable[[str], bool]) -> str:

@@ -5,7 +5,7 @@
 - Moodle: ``<Full Name>_<participant id>_assignsubmission_file[_]``, as a folder or a prefix;
   anonymous, the name is ``Participant``.
 - Blackboard: ``<title>_<username>_attempt_<time>_<original>``, beside a ``.txt`` that starts
-  ``Name: <Full Name> (<username>)``.
+  ``Name: <Full Name> (<username>)``. The word before the time is in the instructor's language.
 - nbgrader: a folder ``<username>+<assignment>+<time>[+<random>]``.
 """
 
@@ -13,15 +13,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from itertools import takewhile
 
 from invlib_app.classroom.folder.records import parse_time
 from invlib_app.classroom.folder.settings import in_utc
 from invlib_app.classroom.intake.attempt import Attempt
 from invlib_app.classroom.intake.unpack import File
-
-__all__ = ["EXCHANGE", "from_platforms"]
 
 EXCHANGE = re.compile(r"(.+)\+([^+]+)\+(\d{4}-\d\d-\d\d[ T_][^+]*(?:\+\d{4}(?=\+|$))?)(?:\+[^+]*)?")
 _CANVAS = re.compile(
@@ -30,7 +28,7 @@ _CANVAS = re.compile(
 )
 _DATE = re.compile(r"20\d\d_[01]\d_|20\d\d[01]\d[0-3]\d_\d{4}(?:\d\d)?_")
 _MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_(?:file|onlinetext)(?=_|$)")
-_BLACKBOARD = re.compile(r"(?P<head>.+)_attempt_(?P<time>\d{4}(?:-\d\d){5})(?=_|\.txt$)")
+_BLACKBOARD = re.compile(r"(?P<head>.+_.+)_[^\W\d_][^_]*_(?P<time>\d{4}(?:-\d\d){5})(?=_|\.txt$)")
 _BLACKBOARD_NAME = re.compile(r"\W*\w+ ?: (.*) \((.+)\)\s*$")
 
 
@@ -49,27 +47,35 @@ def from_platforms(
     ]
 
 
+def blackboard_time(origin: str, zone: tzinfo | None) -> datetime | None:
+    """The time in the name of a file from Blackboard, which does not say in which zone it is."""
+    for found in filter(None, map(_BLACKBOARD.match, origin.split("/"))):
+        with suppress(ValueError, OverflowError):
+            return in_utc(datetime.strptime(found["time"], "%Y-%m-%d-%H-%M-%S"), zone)
+    return None
+
+
 def _attempt(file: File, people: dict[str, tuple[str, str]], zone: tzinfo | None) -> Attempt:
     for part in file.parts:
         if found := _MOODLE.match(part):
             prefix = f"{found['name']}_{found['id']}_assignsubmission_file_"
-            return Attempt(file, found["id"], "moodle", found["name"], prefix)
+            return Attempt(file, found["id"], "moodle", found["name"], prefix, vouched=True)
         if found := _BLACKBOARD.match(part):
-            time = None
-            with suppress(ValueError, OverflowError, OSError):
-                time = in_utc(datetime.strptime(found["time"], "%Y-%m-%d-%H-%M-%S"), zone)
+            time = blackboard_time(part, zone or UTC)
             username, person = people[found["head"]]
-            return Attempt(file, username, "blackboard", person, found[0], time)
+            return Attempt(file, username, "blackboard", person, found[0], time, vouched=True)
         if found := EXCHANGE.fullmatch(part):
             stamp = re.sub(r"[ _](\d\d)[._-](\d\d)[._-]", r" \1:\2:", found[3])  # from Windows
-            return Attempt(file, found[1], time=parse_time(stamp))
+            return Attempt(file, found[1], time=parse_time(stamp), vouched=True)
         is_file = part == file.parts[-1] or part.lower().endswith(".zip")
         found = _CANVAS.match(part) if is_file else None
         if found and not _DATE.fullmatch(part, found.start("id"), found.end()):
             number, late = int(found["file"] or 0), bool(found["late"])
             prefix = found[0] if number else ""
             person = found["name"] or ""
-            return Attempt(file, found["id"], "canvas", person, prefix, number=number, late=late)
+            return Attempt(
+                file, found["id"], "canvas", person, prefix, number=number, late=late, vouched=True
+            )
     return Attempt(file)
 
 

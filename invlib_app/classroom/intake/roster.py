@@ -2,17 +2,15 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from invlib.core.errors import InputError
 from invlib.course.checks.tasks import plain_id
 from invlib.datasets import Table, read_table
 from invlib_app.running.files import safe_name
-
-__all__ = ["Roster", "Student", "read_roster"]
 
 _LOGINS = ("SIS Login ID", "username", "user name", "login", "netid", "user")
 _EMAILS = ("email", "email address", "mail", "e-mail-adresse")
@@ -73,6 +71,29 @@ class Roster:
     def on_platform(self, platform: str, platform_id: str) -> Student | None:
         return self._only(platform, platform_id)
 
+    def for_moodle(self, accounts: Mapping[str, str]) -> "Roster":
+        """The roster as it holds for a download, of which these are the names by number.
+
+        Moodle numbers its participants anew for each assignment. Another assignment's worksheet
+        is a list of the class, but its numbers and times are of no use.
+        """
+        pairs = [(self.on_platform("moodle", number), name) for number, name in accounts.items()]
+        fits = [
+            name == "Participant"
+            or _words(listed.name) in ([], _words(name))
+            or listed is self.named(name)
+            for listed, name in pairs
+            if listed
+        ]
+        if (fits and all(fits)) or not any("moodle" in it.platform_ids for it in self.students):
+            return self
+        students = [
+            replace(it, platform_ids=it.platform_ids | {"moodle": ""}, handed_in="")
+            for it in self.students
+            if it.id != f"Participant {it.platform_ids.get('moodle')}"
+        ]
+        return Roster(students, self.columns)
+
     def named(self, name: str) -> Student | None:
         """By name, whatever its order, accents and punctuation."""
         return self._only("name", "".join(_words(name)))
@@ -88,11 +109,15 @@ def read_roster(path: Path, encoding: str | None = None) -> Roster:
     if table.names and all(table.find(it) is None for it in (*_IDS, *_MOODLE_IDS, "student")):
         table.column(*_IDS)
     students: dict[str, Student] = {}
-    for i, row in enumerate(_rows(table, ids, canvas)):
+    rows = list(_rows(table, ids, canvas))
+    shared = Counter(row.id for row in rows if row)
+    for i, row in enumerate(rows):
         if row is None:
             continue
+        if row.id == safe_name(row.name) and shared[row.id] > 1 and row.platform_ids:
+            row = replace(row, id=f"{row.id} {max(row.platform_ids.values())}")  # namesakes
         earlier = students.setdefault(plain_id(row.id), row)
-        if _words(earlier.name) != _words(row.name):
+        if (_words(earlier.name), earlier.platform_ids) != (_words(row.name), row.platform_ids):
             raise InputError(
                 f"{table.where(i)}: the id {row.id!r} belongs to both {earlier.name!r} and "
                 f"{row.name!r}. Correct one of them."
@@ -127,6 +152,7 @@ def _rows(table: Table, id_names: list[str], canvas: bool) -> Iterable[Student |
         own = {key: re.sub(r"\D", "", first(row, places)) for key, places in platforms.items()}
         own = {key: value for key, value in own.items() if value}
         student_id = first(row, ids) or own.get("canvas") or (name if own else "")
+        student_id = student_id or (f"Participant {own['moodle']}" if own else "")
         if not student_id or (canvas and name == "Student, Test"):
             yield None
             continue

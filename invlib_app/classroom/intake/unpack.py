@@ -3,11 +3,11 @@
 No file is ever written under a name that an archive gives, so none can leave its folder.
 """
 
+import calendar
 import lzma
 import os
 import re
 import shutil
-import time
 import unicodedata
 import zipfile
 import zlib
@@ -18,8 +18,6 @@ from pathlib import Path
 
 from invlib.core.errors import InputError
 from invlib_app.running.notebook.read import MOST_BYTES, TOO_LARGE
-
-__all__ = ["File", "unpack"]
 
 MOST_FILES = 100_000
 MOST_UNPACKED = 5_000_000_000
@@ -149,7 +147,7 @@ class _Unpacker:
                 parts = tuple(part for part in _parts(name) if part not in ("", ".", ".."))
                 if not parts or any(map(_is_litter, parts)):
                     continue
-                parts, modified = above + parts, time.mktime((*member.date_time, 0, 0, -1))
+                parts, modified = above + parts, _as_utc(member.date_time)
                 if ".." in name.split("/") or re.match(r"/|[A-Za-z]:/", name):
                     yield File(parts, problem=f"its path, {name!r}, leaves the archive")
                 elif not _fits(member):
@@ -167,6 +165,14 @@ class _Unpacker:
             shutil.copyfileobj(source, target)
             return copy
         return None
+
+
+def _as_utc(date_time: tuple[int, ...]) -> float:
+    """A zip names no zone. This computer's must not decide which attempt is the later."""
+    try:
+        return calendar.timegm(date_time)
+    except ValueError:
+        return 0
 
 
 def _fits(member: zipfile.ZipInfo) -> bool:

@@ -8,87 +8,142 @@ from typing import Any
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.grading.paper import Paper
 from invlib_app.classroom.reports.page import Html, bullets, code, markdown, page, picture, table
-from invlib_app.classroom.reports.rows import Row
-from invlib_app.running.files import digest, write
+from invlib_app.classroom.reports.row import Row
+from invlib_app.running.files import digest
 from invlib_app.running.notebook.read import pictures
-from invlib_app.running.notebook.write import RUBRIC_TAG, revived
-
-__all__ = ["write_feedback"]
+from invlib_app.running.notebook.write import RUBRIC_TAG, as_notebook, inert, revived
 
 
 def write_feedback(course: Course, paper: Paper, row: Row) -> None:
     """Write the page, unless it is up to date. Flags and rubrics are not for the student."""
-    path, graded = (
-        course.feedback(paper.name, row.student),
-        course.autograded(paper.name, row.student),
-    )
-    content = graded.read_bytes()
-    stamp = digest(
-        content, row.entry, row.name, row.notes, row.penalty, row.days_late, row.result.key
-    )
+    path, cells = course.feedback(paper.name, row.student), _cells(course, paper, row)
+    stamp = digest(cells, row.entry, row.notes, list(_standing(row)), _who(row), row.result.key)
     if path.is_file():
         with path.open("rb") as file:
             if stamp.encode() in file.read(100):
                 return
-    cells = [
-        cell
-        for cell in json.loads(content)["cells"]
-        if RUBRIC_TAG not in cell["metadata"].get("tags", ())
+    body = [
+        f"<h1>Feedback on {escape(paper.name)}</h1>",
+        f'<p class="quiet">{escape(_who(row))}</p>',
     ]
-    body = list(_summary(paper, row, cells))
-    if row.graded:
+    total, *more = map(escape, _standing(row))
+    body += [f'<p class="total">{total}</p>', *(f"<p>{line}</p>" for line in more)]
+    if cells:
+        body += [_overview(paper, row, cells)]
+        body += [f'<div class="box">{bullets(row.notes)}</div>'] if row.notes else []
         body += ["<h2>Your notebook, as the grader ran it</h2>"]
         body += [part for cell in cells for part in _cell(cell, row)]
     else:
         body += map(_comment, row.entry.comments.values())
-    write(path, page(f"{paper.name}: feedback for {row.student}", body, stamp))
+    course.ledger.write(path, page(f"{paper.name}: feedback for {row.student}", body, stamp))
 
 
-def _summary(paper: Paper, row: Row, cells: list[dict[str, Any]]) -> Iterator[str]:
-    who = f"{row.name} ({row.student})" if row.name else row.student
-    yield f"<h1>Feedback on {escape(paper.name)}</h1>"
+def feedback_notebook(course: Course, paper: Paper, row: Row) -> str:
+    """The same feedback as a notebook, for a platform that returns it under the notebook's name."""
+
+    def text(*lines: str) -> dict[str, Any]:
+        return {"cell_type": "markdown", "metadata": {}, "source": inert("\n\n".join(lines))}
+
+    cells = _cells(course, paper, row)
+    marks = [
+        f"- `{cell.checked or cell.grade_id}`: {row.entry.marks[cell.grade_id].score:g} of "
+        f"{cell.role['points']:g}"
+        for cell in paper.graded
+    ]
+    title = f"# Feedback on {paper.name}"
+    entries = [text(title, _who(row), *_standing(row), "\n".join(marks), *row.notes)]
+    for cell in cells:
+        entries.append(cell | {"metadata": {}})
+        if said := _by_a_person(cell, row):
+            entries.append(text(f"**{said}**"))
+        if comment := row.entry.comments.get(_role(cell).get("grade_id", "")):
+            entries.append(text("**Comment**", comment))
+    entries += [] if cells else [text("**Comment**", it) for it in row.entry.comments.values()]
+    return as_notebook(entries)
+
+
+def _cells(course: Course, paper: Paper, row: Row) -> list[dict[str, Any]]:
+    """The graded notebook without its rubrics, and without a check's mark that was overruled."""
+    if not row.graded or row.checks_failed:
+        return []
+    cells = json.loads(course.autograded(paper.name, row.student).read_bytes())["cells"]
+    for cell in cells:
+        if _by_a_person(cell, row) and not _role(cell)["solution"]:
+            short = row.entry.marks[_role(cell)["grade_id"]].score < _role(cell)["points"]
+            said = "\n".join(_said(cell)[1:]) if short else ""
+            cell["outputs"] = (
+                [{"output_type": "stream", "name": "stdout", "text": said}] if said else []
+            )
+    return [cell for cell in cells if RUBRIC_TAG not in cell["metadata"].get("tags", ())]
+
+
+def _who(row: Row) -> str:
     sha = f" · SHA-256 {row.result.digest[:12]}" if row.result.digest else ""
-    yield f'<p class="quiet">{escape(who)}{sha}</p>'
-    pending = " so far; a person has yet to mark the rest" if row.to_mark else ""
-    yield f'<p class="total">{row.score:g} of {row.max_score:g} marks{pending}</p>'
+    return (f"{row.name} ({row.student})" if row.name else row.student) + sha
+
+
+def _standing(row: Row) -> Iterator[str]:
+    """The total, and what bears on it. One that is not settled says so."""
+    if row.checks_failed:
+        yield "No marks yet: the grading is not finished."
+        return
+    if not row.held:
+        yield f"{row.score:g} of {row.max_score:g} marks"
+    elif not row.graded:
+        yield "No marks yet"
+    else:
+        why = "a person has yet to mark the rest" if row.to_mark else "this is not final"
+        yield f"{row.score:g} of {row.max_score:g} marks so far; {why}"
     if row.days_late:
         days = f"{row.days_late} day{'s' * (row.days_late > 1)}"
         cost = f", which cost {row.penalty:g} of {row.earned:g} marks" if row.penalty else ""
-        yield f"<p>It counts as {days} late{cost}.</p>"
+        yield f"It counts as {days} late{cost}."
     if not row.graded:
-        yield (
-            '<div class="box wrong"><p>Your file could not be graded: '
-            f"{escape(row.result.problem)}. Please speak to your instructor.</p></div>"
-        )
-        return
-    outputs = {_role(cell).get("grade_id"): cell.get("outputs", []) for cell in cells}
+        way = "Please speak to your instructor." if row.held else "A person has marked it."
+        yield f"Your file could not be graded: {row.result.problem}. {way}"
+
+
+def _overview(paper: Paper, row: Row, cells: list[dict[str, Any]]) -> str:
+    said = {_role(cell).get("grade_id"): _said(cell) for cell in cells}
     lines = []
     for cell in paper.graded:
-        mark = row.entry.marks[cell.grade_id]
-        said = [
-            line
-            for output in outputs.get(cell.grade_id, [])
-            for line in output.get("traceback", [])
-        ]
-        remark = row.entry.comments.get(cell.grade_id, "") or "".join(said[1:2])
-        score = f"{mark.score:g}"
+        mark, comment = row.entry.marks[cell.grade_id], row.entry.comments.get(cell.grade_id)
+        score, remark = f"{mark.score:g}", "".join(said.get(cell.grade_id, [])[1:2])
         if mark.auto is None and mark.manual is None:
             score, remark = "–", "Not marked yet."
         elif mark.manual is not None and cell.is_check:
             remark = "Marked by a person."
         elif cell.grade_id in row.result.unanswered:
-            remark = remark or "No answer was found."
+            remark = "No answer was found."
         link = Html(
             f'<a href="#{escape(cell.grade_id)}">{escape(cell.checked or cell.grade_id)}</a>'
         )
-        lines.append([link, f"{score} of {cell.role['points']:g}", remark])
-    yield table(["Task", "Marks", "Remark"], lines)
-    if row.notes:
-        yield f'<div class="box">{bullets(row.notes)}</div>'
+        lines.append(
+            [link, f"{score} of {cell.role['points']:g}", markdown(comment) if comment else remark]
+        )
+    return table(["Task", "Marks", "Remark"], lines)
 
 
 def _role(cell: dict[str, Any]) -> dict[str, Any]:
     return dict(cell["metadata"].get("nbgrader", {}))
+
+
+def _said(cell: dict[str, Any]) -> list[str]:
+    """The lines of a check's verdict, of which the first gives its marks."""
+    outputs = [] if _role(cell).get("solution") else cell.get("outputs", [])
+    return [
+        line
+        for it in outputs
+        for line in it.get("traceback") or "".join(it.get("text", "")).splitlines()
+    ]
+
+
+def _by_a_person(cell: dict[str, Any], row: Row) -> str:
+    role = _role(cell)
+    mark = row.entry.marks.get(role.get("grade_id", ""))
+    if not mark or (mark.manual is None and not mark.extra):
+        return ""
+    return f"Marked by a person: {mark.score:g} of {role['points']:g}"
 
 
 def _cell(cell: dict[str, Any], row: Row) -> Iterator[str]:
@@ -109,9 +164,7 @@ def _cell(cell: dict[str, Any], row: Row) -> Iterator[str]:
     for output in cell.get("outputs", []):
         yield _output(output, boxed=mark is None)
     if mark:
-        if mark.manual is not None or mark.extra:
-            yield f"<p><b>Marked by a person: {mark.score:g} of {role['points']:g}</b></p>"
-        yield "</div>"
+        yield f"<p><b>{said}</b></p></div>" if (said := _by_a_person(cell, row)) else "</div>"
     if name in row.entry.comments:
         yield _comment(row.entry.comments[name])
 

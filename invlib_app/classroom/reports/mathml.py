@@ -8,8 +8,6 @@ import unicodedata
 from collections import deque
 from html import escape
 
-__all__ = ["mathml"]
-
 _TOKEN = re.compile(
     r"\\(?:text|textrm|operatorname|begin|end) *\{[^{}]*\}|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S",
     re.DOTALL,

@@ -13,8 +13,6 @@ from pygments.lexers import PythonLexer
 
 from invlib_app.classroom.reports.mathml import mathml
 
-__all__ = ["Html", "bullets", "code", "markdown", "page", "picture", "table"]
-
 #: Longer text is shown as it is, since parsing it could be slow.
 MOST_FORMATTED = 20_000
 
@@ -23,6 +21,7 @@ _STYLE = """
 body { font: 16px/1.55 system-ui, sans-serif; color: #1c2126; background: #fff; margin: 0 }
 main { max-width: 54rem; margin: auto; padding: 1.5rem 1rem 4rem; overflow-wrap: break-word }
 h1 { font-size: 1.7rem; margin-bottom: .2rem } h2 { font-size: 1.25rem; margin-top: 2rem }
+li { white-space: pre-line }
 a { color: #005a8e } img { max-width: 100% } .quiet { color: #59626b; font-size: .9rem }
 .total { font-size: 1.35rem; font-weight: 600; margin: .6rem 0 }
 table { border-collapse: collapse; margin: .8rem 0; width: 100% }
@@ -34,7 +33,7 @@ pre { font-size: .85rem; white-space: pre-wrap; overflow-wrap: anywhere; margin:
 .right { border-color: #009e73; background: #edf9f5 }
 .wrong { border-color: #d55e00; background: #fdf3ec }
 .person { border-color: #0072b2; background: #eef6fb }
-meter { width: 9rem } math[display] { margin: .7rem 0; overflow-x: auto }
+td p { margin: 0 } meter { width: 9rem } math[display] { margin: .7rem 0; overflow-x: auto }
 """
 _MATH = re.compile(
     r"(```.*?```|`[^`\n]*`)|\$\$(.{1,2000}?)\$\$|(?<!\\)\$([^$\n]{1,500})\$", re.DOTALL

@@ -1,41 +1,80 @@
 """Marks and feedback in the forms that Canvas, Moodle and Blackboard import."""
 
-import os
 import re
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from invlib_app.classroom.folder.course import Course
+from invlib_app.classroom.grading.paper import Paper
 from invlib_app.classroom.intake.roster import Roster
-from invlib_app.classroom.reports.rows import Row
+from invlib_app.classroom.reports.feedback import feedback_notebook
+from invlib_app.classroom.reports.row import Row
 from invlib_app.classroom.reports.tables import csv_text
-from invlib_app.running.files import write
-
-__all__ = ["write_uploads"]
+from invlib_app.running.files import safe_name, zipped
 
 Lines = list[list[object]]
+PLATFORMS = ("blackboard", "canvas", "moodle")
 
 
-def write_uploads(course: Course, name: str, rows: Sequence[Row], roster: Roster) -> list[Path]:
-    """For each platform that the submissions came from, its table and its zip of feedback."""
-    written = []
+def upload_files(course: Course, name: str, platform: str) -> tuple[Path, Path]:
+    """A platform's table of marks, and its zip of feedback."""
+    return course.grades(f"{name}-{platform}.csv"), course.grades(f"{name}-{platform}-feedback.zip")
+
+
+def write_uploads(course: Course, paper: Paper, rows: Sequence[Row], roster: Roster) -> list[Path]:
+    """For each platform that submissions came from, the settled marks and their feedback."""
+    written: list[Path] = []
     tables = {"canvas": _canvas, "moodle": _moodle, "blackboard": _blackboard}
-    for platform in sorted({row.receipt.platform for row in rows} & set(tables)):
-        own = [(key, row) for row in rows if row.handed_in and (key := _key(row, platform))]
-        table = course.grades(f"{name}-{platform}.csv")
-        write(table, csv_text(tables[platform](own, _column(name, roster))))
-        archive = course.grades(f"{name}-{platform}-feedback.zip")
-        draft = archive.with_name(f".{archive.name}.part")
-        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
-            for row in rows:
-                if row.receipt.platform == platform and row.receipt.prefix:
-                    joint = {"canvas": "", "moodle": "/", "blackboard": "_"}[platform]
-                    file = f"{row.receipt.prefix}{joint}{name}-feedback.html"
-                    zipped.write(course.feedback(name, row.student), file)
-        os.replace(draft, archive)
+    for platform in PLATFORMS:
+        table, archive = upload_files(course, paper.name, platform)
+        if not any(row.receipt.platform == platform for row in rows):
+            course.ledger.remove(table)
+            course.ledger.remove(archive)
+            continue
+        keyed = [(_key(row, platform), row) for row in rows if row.settled]
+        known = [(key, row) for key, row in keyed if key]
+        course.ledger.write(table, csv_text(tables[platform](known, _column(paper.name, roster))))
+        files = {row.student: _returned(course, paper, row, platform, key) for key, row in keyed}
+        course.ledger.write(archive, zipped({file: body for file, body in files.values() if file}))
         written += [table, archive]
+        missing = {
+            f"Not in {table.name}, since nothing gives their id on the platform; enter their marks "
+            "by hand": [row.student for key, row in keyed if not key],
+            f"Not in {archive.name}; send their pages from feedback/ by hand": [
+                student for student, (file, _) in files.items() if not file
+            ],
+            "Canvas attaches feedback only to a notebook or zip that was handed in there. Attach "
+            f"these by hand, from the folder by-hand in {archive.name}": [
+                student for student, (file, _) in files.items() if file.startswith("by-hand/")
+            ],
+        }
+        course.notes.extend(f"{why}: {', '.join(who)}." for why, who in missing.items() if who)
+    if any(row.receipt.platform_id.startswith("anon_") for row in rows):
+        course.notes.append(
+            "This Canvas download is anonymous, and Canvas imports no marks for an anonymous "
+            "assignment before they are posted. Post it, download again, and grade that download."
+        )
     return written
+
+
+def _returned(course: Course, paper: Paper, row: Row, platform: str, key: str) -> tuple[str, bytes]:
+    """The name by which a platform knows a student's feedback, if there is one, and the file."""
+    page, name = course.feedback(paper.name, row.student).read_bytes(), f"{paper.name}-feedback"
+    prefix = row.receipt.prefix if row.receipt.platform == platform else ""
+    if not (prefix or key):
+        return "", page
+    if platform == "moodle":
+        person = safe_name(row.name.replace("_", " ") or "Participant")
+        return f"{prefix or f'{person}_{key}_assignsubmission_file_'}/{name}.html", page
+    if platform == "blackboard":
+        return f"{prefix or safe_name(key)}_{name}.html", page
+    # Canvas gives the feedback the name of the file that was handed in, so it must be of that kind.
+    ending = row.receipt.platform_ending
+    if prefix and ending == ".zip":
+        return f"{prefix}{name}.zip", zipped({f"{name}.html": page})
+    if prefix and ending in (".ipynb", ".json", ".txt"):
+        return f"{prefix}{name}.ipynb", feedback_notebook(course, paper, row).encode()
+    return f"by-hand/{row.student}-{name}.html", page
 
 
 def _key(row: Row, platform: str) -> str:
@@ -44,7 +83,7 @@ def _key(row: Row, platform: str) -> str:
     if platform == "blackboard" and row.listed:
         listed = row.listed.login
     own = row.receipt.platform_id if row.receipt.platform == platform else ""
-    return listed or ("" if own.startswith("anon_") else own)
+    return listed if not own or own.startswith("anon_") else own
 
 
 def _column(name: str, roster: Roster) -> str:

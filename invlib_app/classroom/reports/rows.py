@@ -1,109 +1,57 @@
 """Bring together all that is known about each student's submission."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Callable
+from dataclasses import replace
 
 from invlib.course.checks.tasks import plain_id
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.folder.gradebook import Entry, Gradebook
-from invlib_app.classroom.folder.records import Receipt, Result
-from invlib_app.classroom.grading.paper import Paper
-from invlib_app.classroom.intake.roster import Roster, Student
+from invlib_app.classroom.folder.records import Receipt, Result, Trial, handed_in, moodle_accounts
+from invlib_app.classroom.intake.roster import Roster
+from invlib_app.classroom.reports.held import reasons
 from invlib_app.classroom.reports.late import Deadline
-
-__all__ = ["Row", "make_rows"]
-
-
-@dataclass
-class Row:
-    """One student. `flags` are leads for a person, and never change a mark."""
-
-    student: str
-    auto_max: float
-    max_score: float
-    listed: Student | None = None
-    handed_in: bool = False
-    receipt: Receipt = field(default_factory=Receipt)
-    result: Result = field(default_factory=Result)
-    entry: Entry = field(default_factory=Entry)
-    time: datetime | None = None
-    days_late: int = 0
-    penalty: float = 0
-    flags: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def name(self) -> str:
-        return (self.listed and self.listed.name) or self.receipt.name
-
-    @property
-    def auto_score(self) -> float:
-        return sum(mark.auto or 0 for mark in self.entry.marks.values())
-
-    @property
-    def earned(self) -> float:
-        return sum(mark.score for mark in self.entry.marks.values())
-
-    @property
-    def score(self) -> float:
-        return round(self.earned - self.penalty, 6)
-
-    @property
-    def to_mark(self) -> int:
-        """The number of cells that wait for a person."""
-        return sum(mark.waiting for mark in self.entry.marks.values())
-
-    @property
-    def graded(self) -> bool:
-        return self.handed_in and not self.result.problem
-
-    @property
-    def status(self) -> str:
-        if not self.graded:
-            return f"not graded: {self.result.problem}" if self.handed_in else "not submitted"
-        which = "the latest" if self.receipt.is_latest else "an earlier one"
-        parts = {
-            "graded": True,
-            "repaired": self.result.repairs,
-            "code was stopped": any("was stopped" in note for note in self.result.notes),
-            f"{self.receipt.attempts} attempts, {which} counts": self.receipt.attempts > 1,
-            "late": self.days_late,
-            "flagged": self.flags,
-        }
-        return "; ".join(text for text, applies in parts.items() if applies)
+from invlib_app.classroom.reports.row import Row
+from invlib_app.running.notebook.read import read_notebook
 
 
 def make_rows(
-    course: Course,
-    paper: Paper,
-    gradebook: Gradebook,
-    roster: Roster,
-    results: Mapping[str, Result],
-) -> tuple[list[Row], list[str]]:
-    """A row for each submission and each student of the roster; and warnings about the class."""
-    receipts, entries = Receipt.load_all(course, paper.name), gradebook.entries()
-    deadline = Deadline(course, paper.name, roster, gradebook.due)
-    auto_max = sum(cell.role["points"] for cell in paper.graded if cell.is_check)
-    most = sum(cell.role["points"] for cell in paper.graded)
+    course: Course, name: str, gradebook: Gradebook, roster: Roster
+) -> tuple[list[Row], Deadline]:
+    """A row for each submission and each student of the roster."""
+    receipts, entries = Receipt.load_all(course, name), gradebook.entries()
+    roster = roster.for_moodle(moodle_accounts(receipts))
+    deadline = Deadline(course, name, roster, receipts, gradebook.due)
+    released = read_notebook((course.release(name) / f"{name}.ipynb").read_bytes()).cells
+    points = {cell.grade_id: cell.role["points"] for cell in released if cell.is_graded}
+    auto_max = sum(points[cell.grade_id] for cell in released if cell.is_check)
+    most, broken = sum(points.values()), Trial.load(course, name).broken
+    stored, new = Result.load_all(course, name), Result(problem="it has not been run yet")
+    results = {student: stored.get(student, new) for student in handed_in(course, name)}
     rows = []
     # Without a roster, files may be named after people. Then a name says nothing about an id.
-    alike = [plain_id(it.typed_id) == plain_id(name) for name, it in results.items() if it.typed_id]
+    alike = [plain_id(it.typed_id) == plain_id(who) for who, it in results.items() if it.typed_id]
     by_ids = bool(roster) or 2 * sum(alike) >= len(alike)
     taken = set(map(plain_id, results))
     for student, result in results.items():
-        receipt, entry = receipts.get(student, Receipt()), entries[student]
+        receipt, entry = receipts.get(student, Receipt()), entries.get(student, Entry())
         listed = roster.on_platform(receipt.platform, receipt.platform_id)
         if (receipt.platform, receipt.platform_id) != ("canvas", student):
             listed = roster.find(student) or listed
         row = Row(student, auto_max, most, listed, True, receipt, result, entry)
-        late = deadline.lateness(student, receipt, entry.extension)
+        for cell, mark in entry.marks.items():
+            if (mark.manual or 0) > points.get(cell, 0):
+                entry.marks[cell] = replace(mark, manual=points.get(cell, 0))
+                row.too_high.append(cell)
+        late, rate = deadline.lateness(student, entry.extension), course.settings.percent_per_day
         row.time, row.days_late = late.time, late.days
-        share = min(1, late.days * course.settings.percent_per_day / 100)
-        row.penalty = round(share * max(row.earned, 0), 6)
-        compare_id = by_ids or plain_id(result.typed_id) in taken
-        row.flags = list(filter(None, [*_flags(row, roster, compare_id), late.flag]))
+        row.penalty = round(min(1, (late.days or 0) * rate / 100) * max(row.earned, 0), 6)
+        row.held = [
+            *reasons(row, name, points, broken),
+            *([late.doubt] if rate and late.doubt else []),
+        ]
+        row.checks_failed = bool(row.held and (broken or not result.key))
+        row.flags = _flags(row, roster, by_ids or plain_id(result.typed_id) in taken)
         row.notes = _notes(row)
         rows.append(row)
     _flag_shared(rows, lambda row: row.result.text, "The same notebook as {}.")
@@ -112,23 +60,15 @@ def make_rows(
     present = {row.listed.id for row in rows if row.listed}
     absent = [student for student in roster.students if student.id not in present]
     rows += [Row(student.id, auto_max, most, student) for student in absent]
-    warnings = [
-        f"course.toml gives a time for {student!r}, but there is no such student."
-        for student in deadline.strangers([row.student for row in rows])
-    ]
-    undated = sum(row.graded and not row.time and row.receipt.platform != "canvas" for row in rows)
-    if undated and deadline.due:
-        warnings.append(
-            f"{undated} submissions do not say when they were handed in, and count as on time. "
-            "Give the times of late ones under handed_in in course.toml."
-        )
-    return sorted(rows, key=lambda row: plain_id(row.student)), warnings
+    return sorted(rows, key=lambda row: plain_id(row.student)), deadline
 
 
 def _flags(row: Row, roster: Roster, compare_id: bool) -> list[str]:
     result, typed = row.result, row.result.typed_id
     flags = [f"Not graded: {result.problem}."] if result.problem else []
     flags += row.receipt.flags + result.flags
+    if row.too_high:
+        flags.append(f"A person's mark for {', '.join(row.too_high)} is above the maximum.")
     if roster and not row.listed:
         flags.append("Not on the roster.")
     if row.graded and not typed:

@@ -7,11 +7,11 @@ from statistics import mean, median
 from urllib.parse import quote
 
 from invlib.course.sections import cite
+from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.grading.paper import Paper
+from invlib_app.classroom.reports.held import held_report
 from invlib_app.classroom.reports.page import Html, bullets, page, table
-from invlib_app.classroom.reports.rows import Row
-
-__all__ = ["class_report", "headline", "protection"]
+from invlib_app.classroom.reports.row import Row
 
 _ONLY_ON_LINUX = {
     "files": "other files cannot be read or written",
@@ -27,6 +27,7 @@ def headline(rows: Sequence[Row]) -> str:
     counts = {
         "could not be graded": len(rows) - graded - absent,
         "not submitted": absent,
+        "held back": sum(bool(row.held) for row in rows),
         "flagged for a look": sum(bool(row.flags) for row in rows),
     }
     return (
@@ -44,28 +45,33 @@ def protection(rows: Sequence[Row]) -> str:
     parts = ["limits on time, memory, output and processes"]
     parts += [text + means[key] for key, text in _ONLY_ON_LINUX.items() if key in held]
     gaps = " and ".join(text for key, text in _GAPS.items() if key not in held)
-    warning = f" WARNING: on this system a submission could {gaps}. See the instructor's guide."
+    warning = f" Unconfined: a submission could {gaps}."
     return f"Protection: {'; '.join(parts)}." + (warning if gaps else "")
 
 
-def class_report(paper: Paper, rows: Sequence[Row], warnings: Sequence[str]) -> str:
+def class_report(course: Course, paper: Paper, rows: Sequence[Row], moved: Sequence[str]) -> str:
     graded = [row for row in rows if row.graded]
     body = [f"<h1>Class report on {escape(paper.name)}</h1>", f"<p>{headline(rows)}</p>"]
-    body += [f'<div class="box wrong">{bullets(warnings)}</div>'] if warnings else []
+    body += [f'<div class="box wrong">{bullets(course.notes)}</div>'] if course.notes else []
+    if held := held_report(paper.name, rows):
+        body += ["<h2>Held back from the upload and the totals</h2>", bullets(held)]
+    body += ["<h2>Marks that moved in this run</h2>", bullets(moved)] if moved else []
     if graded:
         scores = [row.score for row in graded]
-        waiting = sum(row.to_mark for row in rows)
+        so_far = " so far" if any(row.held for row in graded) else ""
         body += [
             f'<p class="total">Median {median(scores):.3g}, mean {mean(scores):.3g}, '
-            f"of {graded[0].max_score:g} marks</p>",
-            f"<p>Answers that still wait for a person: {waiting}.</p>" if waiting else "",
+            f"of {graded[0].max_score:g} marks{so_far}</p>",
             "<h2>Marks by task</h2>",
             _by_task(paper, graded),
             "<h2>The commonest mistakes</h2>",
             _mistakes(graded),
         ]
     flagged = [[_link(paper, row), row.name, " ".join(row.flags)] for row in rows if row.flags]
-    everyone = [[_link(paper, row), row.name, f"{row.score:g}", row.status] for row in rows]
+    everyone = [
+        [_link(paper, row), row.name, "held" if row.held else f"{row.score:g}", row.status]
+        for row in rows
+    ]
     body += [
         "<h2>Who needs a look</h2>",
         "<p>These are leads. None of them has changed a mark.</p>" if flagged else "<p>Nobody.</p>",

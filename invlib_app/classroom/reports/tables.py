@@ -3,18 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.grading.paper import Paper
-from invlib_app.classroom.reports.rows import Row
-
-__all__ = ["csv_text", "marks_table", "term_table"]
+from invlib_app.classroom.reports.row import Row
 
 _COLUMNS = (
     "student_id auto_score auto_max score max_score status name to_mark days_late late_penalty "
-    "handed_in attempts typed_id flags notes file sha256"
+    "handed_in attempts typed_id flags notes file sha256 held"
 )
+#: Without a byte-order mark Excel does not read a table as UTF-8.
+_FOR_EXCEL = "\ufeff"
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
@@ -40,36 +39,39 @@ def marks_table(paper: Paper, rows: Sequence[Row]) -> str:
         table.append(
             [
                 *(row.student, row.auto_score, row.auto_max, row.score, row.max_score, row.status),
-                *(row.name, row.to_mark, row.days_late, row.penalty),
-                f"{row.time:%Y-%m-%d %H:%M:%S} UTC" if row.time else "",
+                *(
+                    row.name,
+                    row.to_mark,
+                    "" if row.days_late is None else row.days_late,
+                    row.penalty,
+                ),
+                f"{row.time:%Y-%m-%d %H:%M:%S %Z}".strip() if row.time else "",
                 row.receipt.attempts if row.handed_in else 0,
                 *(row.result.typed_id, " ".join(row.flags), " ".join(row.notes)),
-                *(row.receipt.origin, row.result.digest),
+                *(row.receipt.origin, row.result.digest, "; ".join(row.held)),
                 *(marks[cell].score if cell in marks else "" for cell in cells),
             ]
         )
-    return csv_text(table)
+    return _FOR_EXCEL + csv_text(table)
 
 
-def term_table(course: Course) -> str:
-    """Each student's marks for every assignment that has been graded, and their sum."""
-    tables = {}
-    for name in course.names():
-        if (path := course.grades(f"{name}.csv")).is_file():
-            text = path.read_text(encoding="utf-8-sig", errors="replace")
-            try:
-                tables[name] = {
-                    row["student_id"]: (row["name"], float(row["score"]), float(row["max_score"]))
-                    for row in csv.DictReader(io.StringIO(text))
-                }
-            except (KeyError, ValueError, TypeError, csv.Error):  # saved over by a spreadsheet
-                tables[f"{name} (unreadable: grade it again)"] = {}
-    most = sum(max((it[2] for it in table.values()), default=0) for table in tables.values())
+def term_table(assignments: Mapping[str, Sequence[Row] | None]) -> str:
+    """Each student's marks, and their sum once all are settled. None stands for unknown rows."""
+    tables = {name: {row.student: row for row in rows or ()} for name, rows in assignments.items()}
+    most = sum(rows[0].max_score for rows in assignments.values() if rows)
     lines: list[list[object]] = [["student_id", "name", *tables, "total", "max_total", "percent"]]
-    for student in sorted(set().union(*tables.values()), key=str.casefold):
+    for student in sorted(set().union(*tables.values()), key=lambda it: (it.casefold(), it)):
         own = [table.get(student) for table in tables.values()]
-        person = next((it[0] for it in own if it and it[0]), "")
-        total = sum(it[1] for it in own if it)
-        scores = [it[1] if it else "" for it in own]
-        lines.append([student, person, *scores, total, most, round(100 * total / (most or 1), 1)])
-    return csv_text(lines)
+        person = next((row.name for row in own if row and row.name), "")
+        scores = [
+            "held" if rows is None or (row and row.held) else row.score if row else ""
+            for row, rows in zip(own, assignments.values(), strict=True)
+        ]
+        total = sum(row.score for row in own if row)
+        sums = (
+            ["", most, ""]
+            if "held" in scores
+            else [total, most, round(100 * total / (most or 1), 1)]
+        )
+        lines.append([student, person, *scores, *sums])
+    return _FOR_EXCEL + csv_text(lines)

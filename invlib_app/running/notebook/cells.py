@@ -10,6 +10,7 @@ CHECK_CALL = re.compile(r"""^homework\.check\(\s*["'](\w+)["']\s*\);?[ \t]*(#.*)
 _DEFINITION = re.compile(r"(?:async def|def|class) +(\w+)|([\w, ()\[\]*]+)(?::[^=]*)?=(?!=)")
 _HOMEWORK = re.compile(r"""\bHomework\(\s*["']([\w.-]+)["'](?:,\s*version=(\d{1,9}))?""")
 _STUDENT_ID = re.compile(r"""^STUDENT_ID *= *(?:["']([^"'\n]{0,200})["']|(\d+))""", re.MULTILINE)
+_UNQUOTED_ID = re.compile(r"^STUDENT_ID *= *(?![1-9]\d*\b)([\w@.-]{1,200}) *(?:#|$)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Cell:
     @property
     def is_check(self) -> bool:
         return bool(self.role.get("grade") and not self.role.get("solution"))
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether it carries marks."""
+        return bool(self.role.get("grade") or self.role.get("task"))
 
     @property
     def checked(self) -> str | None:
@@ -79,6 +85,11 @@ class Notebook:
             if isinstance(stated.get("version"), int):
                 version = stated["version"] if version is None else min(version, stated["version"])
         return name, version
+
+    def unquoted_id(self) -> str:
+        """A ``STUDENT_ID`` that Python cannot read, because it stands without quotes."""
+        found = _UNQUOTED_ID.search(self._code())
+        return found[1] if found else ""
 
     def typed_id(self) -> str:
         """What the student typed as ``STUDENT_ID``."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from invlib_app.running.notebook.cells import Cell
 
-__all__ = ["RUBRIC_TAG", "inert", "notebook_text", "revived"]
+__all__ = ["RUBRIC_TAG", "as_notebook", "inert", "notebook_text", "revived"]
 
 RUBRIC_TAG = "rubric"
 _JOINER = "\u2060"
@@ -54,6 +54,11 @@ def notebook_text(cells: Sequence[Cell], released: Sequence[Cell], rubrics: dict
             quoted = "\n".join(f"> {line}" for line in text.splitlines())
             metadata = {"tags": [RUBRIC_TAG]}
             entries.append({"cell_type": "markdown", "source": quoted, "metadata": metadata})
+    return as_notebook(entries)
+
+
+def as_notebook(entries: Sequence[dict[str, Any]]) -> str:
+    """These cells as a notebook's JSON."""
     notebook = {
         "cells": [entry | {"id": f"cell-{i}"} for i, entry in enumerate(entries)],
         "metadata": {

@@ -1,0 +1,61 @@
+"""The one place that decides whether a mark is settled. Only those that are go out."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from invlib_app.classroom.reports.late import STATE_THE_TIME
+from invlib_app.classroom.reports.row import Row
+
+_BY_HAND = "give each of its marks in formgrader"
+#: So many students are named for each reason. The table of marks has the others.
+_NAMED = 60
+
+
+def reasons(row: Row, name: str, points: Mapping[str, float], broken: str) -> Iterator[str]:
+    """What keeps a submission's mark from being settled, each with what would settle it."""
+    marks, result = row.entry.marks, row.result
+    unjudged = [cell for cell in points if cell not in marks or marks[cell].manual is None]
+    if row.receipt.doubt:
+        yield (
+            f"it may or may not be {row.receipt.doubt}'s: if so, copy it over their file in "
+            "submitted/; if not, name it after its owner and grade it; then take this one back "
+            f"with invlib withdraw {name} STUDENT"
+        )
+    if broken:
+        yield broken
+    elif result.problem and unjudged:
+        way = "grade a notebook in its place" if result.key else f"run invlib grade {name}"
+        yield f"{result.problem}: {way}, or {_BY_HAND}"
+    elif waiting := [cell for cell in points if cell in marks and marks[cell].waiting]:
+        yield f"a person has yet to mark or confirm {', '.join(waiting)}: do so in formgrader"
+    failed = [cell for cell in unjudged if result.scores.get(cell, points[cell]) < points[cell]]
+    if failed and any("the grader lacks" in flag for flag in result.flags):
+        yield (
+            "it imports a package that this computer lacks: install that and add --force, or mark "
+            f"{', '.join(failed)} in formgrader"
+        )
+    if row.too_high:
+        cells = ", ".join(row.too_high)
+        yield f"the mark for {cells} is above the maximum: give it anew in formgrader"
+
+
+def held_report(name: str, rows: Sequence[Row]) -> list[str]:
+    """Who is held back, by reason; and one table in which to state all times that are unknown."""
+    waiting = defaultdict(list)
+    for row in rows:
+        for reason in row.held:
+            waiting[reason].append(row.student)
+    lines = []
+    for why, students in waiting.items():
+        more = f" and {len(students) - _NAMED} more" if students[_NAMED:] else ""
+        lines.append(f"{', '.join(students[:_NAMED])}{more}: {why}.")
+    undated = [it for why, students in waiting.items() if STATE_THE_TIME in why for it in students]
+    if undated:
+        table = [
+            'Fill in this table in course.toml. A line for "*" serves all whom it does not name, '
+            "unless Canvas marks them late.",
+            f"[assignments.{f'{name!r}' if '.' in name else name}.handed_in]",
+            *(f'"{student}" = YYYY-MM-DD HH:MM:SS' for student in undated),
+        ]
+        lines.append("\n".join(table))
+    return lines

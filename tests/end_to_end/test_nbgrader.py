@@ -22,7 +22,8 @@ def automatic_marks(room, name):
         }
 
 
-def test_plain_autograde_gives_the_same_marks(make_room):
+def test_plain_autograde_gives_the_same_marks(make_room, monkeypatch):
+    monkeypatch.setenv("INVLIB_UNCONFINED", "1")
     ours, stock = make_room("ours"), make_room("stock")
     warns = "def double(x):\n    np.log(0 * x)\n    return x + x"
     classes = {
@@ -43,8 +44,11 @@ def test_plain_autograde_gives_the_same_marks(make_room):
     assert stock.scores() == ours.scores() == {"a": 3, "b": 1}
 
 
-def test_the_exchange_and_stock_feedback_work_with_our_grading(room, tmp_path, monkeypatch):
+def test_feedback_returns_through_the_exchange_though_a_notebook_came_by_mail(
+    room, tmp_path, monkeypatch
+):
     monkeypatch.setenv("JUPYTERHUB_USER", "s1")
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
     (tmp_path / "exchange").mkdir()
     room.append("nbgrader_config.py", f"c.Exchange.root = {str(tmp_path / 'exchange')!r}\n")
     room.finish("release_assignment", "tiny", program="nbgrader")
@@ -52,12 +56,16 @@ def test_the_exchange_and_stock_feedback_work_with_our_grading(room, tmp_path, m
     write(student.root / "tiny.ipynb", tiny("s1"))
     assert student.invlib("submit", "tiny", "--exchange", tmp_path / "exchange/course")[0] == 0
     room.finish("collect", "tiny", program="nbgrader")
-    assert room.grade()["s1"]["auto_score"] == "3"
+    room.grade({"a-guest.ipynb": tiny("a-guest")})
+    assert room.scores() == {"a-guest": 3, "s1": 3}
     room.finish("release_feedback", "tiny", program="nbgrader")
-    (returned,) = (tmp_path / "exchange/course/feedback").iterdir()
+    where = ["--course=course", f"--Exchange.root={tmp_path / 'exchange'}"]
+    student.finish("fetch_feedback", "tiny", *where, program="nbgrader")
+    (returned,) = student.root.glob("tiny/feedback/*/tiny.html")
     assert returned.read_text("utf-8") == room.feedback("s1")
 
-    room.finish("generate_feedback", "tiny", "--force", program="nbgrader")
+    monkeypatch.setenv("INVLIB_UNCONFINED", "1")
+    room.finish("generate_feedback", "tiny", "--force", "--student=s1", program="nbgrader")
     assert "Because it is." in room.feedback("s1")
     assert "4 marks for sums" not in room.feedback("s1")
 

@@ -49,7 +49,7 @@ def course_checks(course: Course, name: str) -> Key:
     return assignment
 
 
-def keep_released(course: Course, assignment: Assignment) -> None:
+def keep_released(course: Course, assignment: Key) -> None:
     """Release an assignment again if its source has changed."""
     name = assignment.name
     stamp, notebook = course.state(name) / "released", course.release(name) / f"{name}.ipynb"
@@ -89,14 +89,14 @@ def release(course: Course, name: str) -> list[Path]:
     return sorted(path for path in wanted if path.is_file())
 
 
-def _source_notebook(course: Course, assignment: Assignment) -> bytes:
+def _source_notebook(course: Course, assignment: Key) -> bytes:
     path = course.source(assignment.name) / f"{assignment.name}.ipynb"
     notebook = json.loads(path.read_bytes())
     follow_marks(notebook["cells"], assignment)
     return json.dumps(notebook).encode()
 
 
-def _stamp(course: Course, assignment: Assignment) -> str:
+def _stamp(course: Course, assignment: Key) -> str:
     source, cells = (
         course.source(assignment.name),
         read_notebook(_source_notebook(course, assignment)).cells,
@@ -105,7 +105,7 @@ def _stamp(course: Course, assignment: Assignment) -> str:
     return digest(text, extras(source), *declared_files(source, assignment).items())
 
 
-def _hand_out(course: Course, assignment: Assignment) -> None:
+def _hand_out(course: Course, assignment: Key) -> None:
     """Students need a handout unless the package that they have installed says the same."""
     name = assignment.name
     folder, checks = course.release(name), (course.source(name) / "checks.py").read_bytes()
@@ -123,7 +123,7 @@ def _code(notebook: bytes) -> list[tuple[str, str]]:
     return [(cell.grade_id, cell.source) for cell in read_notebook(notebook).cells if cell.role]
 
 
-def _generate(course: Course, assignment: Assignment) -> bytes:
+def _generate(course: Course, assignment: Key) -> bytes:
     """The student's notebook. nbgrader copies all that it finds, so it is shown nothing else."""
     from nbgrader.converters import GenerateAssignment, NbGraderException
     from nbgrader.coursedir import CourseDirectory

@@ -93,8 +93,8 @@ def _is_own(typed: str, row: Row, roster: Roster) -> bool:
         return True
     if owner := roster.find(typed):
         return owner == row.listed
-    if row.listed:  # an e-mail address is the only id in some exports
-        return "@" in row.listed.id or row.listed.id == row.listed.name
+    if row.listed:  # an e-mail address or a name is the only id in some exports
+        return "@" in row.listed.id or row.listed.id.startswith(row.listed.name or "Participant ")
     return row.receipt.platform in ("canvas", "moodle")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from nbconvert.exporters import Exporter, HTMLExporter, NotebookExporter
 from nbconvert.preprocessors import Preprocessor
-from nbformat.v4 import new_raw_cell
+from nbformat.v4 import new_code_cell, new_output
 from nbgrader.converters import GenerateAssignment, GenerateFeedback, NbGraderException
 
 from invlib_app.running.notebook.write import RUBRIC_TAG
@@ -54,5 +54,7 @@ class MendPage(Preprocessor):
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
         if "submission_id" in resources:
             text = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-            nb.cells.append(new_raw_cell(text, metadata={"raw_mimetype": "text/html"}))
+            shown = new_output("display_data", {"text/html": text})
+            hidden = {"transient": {"remove_source": True}}
+            nb.cells.append(new_code_cell(outputs=[shown], metadata=hidden))
         return nb, resources

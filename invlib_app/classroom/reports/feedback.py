@@ -1,6 +1,7 @@
 """A student's feedback page: their marks, and their notebook as the grader ran it."""
 
 import json
+import re
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -32,10 +33,25 @@ def write_feedback(course: Course, paper: Paper, row: Row) -> None:
         body += [_overview(paper, row, cells)]
         body += [f'<div class="box">{bullets(row.notes)}</div>'] if row.notes else []
         body += ["<h2>Your notebook, as the grader ran it</h2>"]
-        body += [part for cell in cells for part in _cell(cell, row)]
+        given = {cell.source for cell in paper.released if not (cell.is_graded or cell.is_answer)}
+        for cell in cells:
+            shown = "\n".join(_cell(cell, row))
+            body.append(
+                f"<section>{shown}</section>" if "".join(cell["source"]) in given else shown
+            )
     else:
         body += map(_comment, row.entry.comments.values())
     course.ledger.write(path, page(f"{paper.name}: feedback for {row.student}", body, stamp))
+
+
+def excerpt(course: Course, name: str, student: str) -> str:
+    """A page's marks and the student's own cells, without the released text and the pictures."""
+    whole = course.feedback(name, student).read_text(encoding="utf-8")
+    body = whole.partition("<main>")[2].rpartition("</main>")[0].replace("h1>", "h2>")
+    body = re.sub(
+        r'<section>.*?</section>|<img [^>]*>|(?<=") id="[^"<>]*"(?=>)', "", body, flags=re.S
+    )
+    return re.sub(r'<a href="#[^"]*">([^<]*)</a>', r"\1", body)
 
 
 def feedback_notebook(course: Course, paper: Paper, row: Row) -> str:

@@ -33,6 +33,7 @@ pre { font-size: .85rem; white-space: pre-wrap; overflow-wrap: anywhere; margin:
 .right { border-color: #009e73; background: #edf9f5 }
 .wrong { border-color: #d55e00; background: #fdf3ec }
 .person { border-color: #0072b2; background: #eef6fb }
+article:not(:target) { display: none } article { border-top: 2px solid #777; min-height: 100vh }
 td p { margin: 0 } meter { width: 9rem } math[display] { margin: .7rem 0; overflow-x: auto }
 """
 _MATH = re.compile(

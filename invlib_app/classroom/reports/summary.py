@@ -9,9 +9,11 @@ from urllib.parse import quote
 from invlib.course.sections import cite
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.grading.paper import Paper
+from invlib_app.classroom.reports.feedback import excerpt
 from invlib_app.classroom.reports.held import held_report
 from invlib_app.classroom.reports.page import Html, bullets, page, table
 from invlib_app.classroom.reports.row import Row
+from invlib_app.running.files import digest
 
 _ONLY_ON_LINUX = {
     "files": "other files cannot be read or written",
@@ -67,27 +69,41 @@ def class_report(course: Course, paper: Paper, rows: Sequence[Row], moved: Seque
             "<h2>The commonest mistakes</h2>",
             _mistakes(graded),
         ]
-    flagged = [[_link(paper, row), row.name, " ".join(row.flags)] for row in rows if row.flags]
+    flagged = [[_link(row), row.name, " ".join(row.flags)] for row in rows if row.flags]
     everyone = [
-        [_link(paper, row), row.name, "held" if row.held else f"{row.score:g}", row.status]
-        for row in rows
+        [_link(row), row.name, "held" if row.held else f"{row.score:g}", row.status] for row in rows
     ]
     body += [
         "<h2>Who needs a look</h2>",
         "<p>These are leads. None of them has changed a mark.</p>" if flagged else "<p>Nobody.</p>",
         table(["Student", "Name", "Why"], flagged) if flagged else "",
-        "<h2>Everyone</h2>",
+        '<h2 id="everyone">Everyone</h2>',
         table(["Student", "Name", "Marks", "Status"], everyone),
         f'<p class="quiet">{escape(protection(rows))}</p>',
     ]
+    body += [_excerpt(course, paper.name, row.student) for row in rows if row.handed_in]
     return page(f"{paper.name}: class report", body)
 
 
-def _link(paper: Paper, row: Row) -> str:
+def _link(row: Row) -> str:
     if not row.handed_in:
         return row.student
-    address = quote(f"../feedback/{row.student}/{paper.name}/{paper.name}.html")
-    return Html(f'<a href="{address}">{escape(row.student)}</a>')
+    return Html(f'<a href="#{_anchor(row.student)}">{escape(row.student)}</a>')
+
+
+def _anchor(student: str) -> str:
+    return f"student-{digest(student)[:12]}"
+
+
+def _excerpt(course: Course, name: str, student: str) -> str:
+    """Shown when the student is clicked. JupyterLab's viewer follows no link to another file."""
+    path = f"feedback/{student}/{name}/{name}.html"
+    return (
+        f'<article id="{_anchor(student)}"><p class="quiet"><a href="#everyone">Back to the class'
+        f"</a>. The page with the questions and figures is {escape(path)} "
+        f'(<a href="../{quote(path)}">outside JupyterLab, open it</a>).</p>'
+        f"{excerpt(course, name, student)}</article>"
+    )
 
 
 def _by_task(paper: Paper, graded: Sequence[Row]) -> Html:

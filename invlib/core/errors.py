@@ -4,6 +4,9 @@ import numpy as np
 
 from invlib.core.arrays import Matrix, Vector
 
+#: Entries of a direction tie within the first share, and print alike within the second.
+TIE, SHOWN = 1e-9, 1e-4
+
 
 class InversionError(ValueError):
     """The problem as it is posed has no trustworthy answer."""
@@ -34,11 +37,11 @@ class InversionWarning(UserWarning):
 def describe_direction(direction: Vector, most: int = 12) -> str:
     """A direction in model space as text, scaled so that its largest entry is 1."""
     size = np.abs(direction)
-    leading = np.flatnonzero(size > size.max() * (1 - 1e-9))[0]
+    leading = np.flatnonzero(size > size.max() * (1 - TIE))[0]
     unit = direction / direction[leading] + 0.0
     if unit.size <= most:
         return "[" + ", ".join(f"{entry:.4g}" for entry in unit) + "]"
-    if np.allclose(unit, 1, rtol=1e-4):
+    if np.allclose(unit, 1, rtol=SHOWN):
         return "[1, 1, ..., 1]"
     present = np.flatnonzero(unit)
     largest = np.sort(present[np.argsort(-size[present], kind="stable")[:most]])

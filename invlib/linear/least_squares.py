@@ -105,10 +105,13 @@ def qr_solve(G: Matrix, d: Vector) -> tuple[Vector, Matrix]:
 
     Returns m, and X = R⁻¹, for which (GᵀG)⁻¹ = X Xᵀ.
     """
-    M = G.shape[1]
+    N, M = G.shape
     lengths = column_lengths(G)  # divided out, so that units play no part
     # With d as one more column, the factorisation leaves Qᵀd there.
-    _, triangle = qr(np.column_stack([G / lengths, d]), mode="raw")
+    both = np.empty((N, M + 1), order="F")  # stored by columns, as LAPACK wants
+    np.divide(G, lengths, out=both[:, :M])
+    both[:, M] = d
+    _, triangle = qr(both, mode="raw", overwrite_a=True, check_finite=False)
     R, Qtd = triangle[:M, :M], triangle[:M, M]
     if numerical_rank(svdvals(R), G.shape) < M:
         full_rank_spectrum(G)  # raises an error that names what the data leave free

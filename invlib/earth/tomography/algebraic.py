@@ -13,6 +13,7 @@ from invlib.core.appraisal import DenseAppraisal, ErrorKind, ProbedAppraisal
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_filled, as_number, as_vector
+from invlib.core.memory import require_room
 from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 from invlib.earth.tomography.smooth import uniform_model
@@ -198,6 +199,8 @@ def _appraisal(G: sparse.csr_array, noise: Noise, sweep: Sweep, sweeps: int) -> 
         return m
 
     def exact() -> DenseAppraisal:
+        advice = "Read std, resolution_diagonal and importance, or use smooth_inversion."
+        require_room("The unit data that show the sweeps' inverse", (N, N), advice)
         return DenseAppraisal(dense("G", kernel), lambda: solve(np.eye(N)), kind)
 
     large = N * max(G.nnz * sweeps, 100 * M) > _EXACT_WORK

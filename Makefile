@@ -11,6 +11,7 @@ LOCK := $(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header -
 # $(call environment,folder,lock file)
 define environment
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11 ...")'
+	@echo "Installing the locked packages into $(1)."
 	test -x $(1)/bin/uv || { $(PYTHON) -m venv $(1) && $(1)/bin/pip install -q $$(grep '^uv==' requirements.lock); }
 	$(1)/bin/uv pip install -q --python $(1) --compile-bytecode -r $(2)
 	$(1)/bin/uv pip install -q --python $(1) --no-deps -e .
@@ -23,6 +24,7 @@ setup: .venv/ready
 	$(call environment,.venv,requirements.lock)
 
 book: setup
+	@echo "Building the book. The first build runs every page, which takes some minutes."
 	$(SERIAL) $(BIN)/jupyter-book build . --warningiserror --keep-going
 
 pdf: book

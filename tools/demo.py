@@ -48,7 +48,7 @@ def main(folder: Path) -> None:
     write(label, README)
     write(folder / "course" / ".invlib" / "secret", "no secret: the demonstration repeats\n")
     make_download(folder)
-    print("Grading a synthetic class, whose students are named after what they do.")
+    print("Grading a synthetic class, whose students are named after what they do.", flush=True)
     with contextlib.chdir(folder):
         run("new", "course", "parabola")
     with contextlib.chdir(folder / "course"):

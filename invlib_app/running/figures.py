@@ -10,8 +10,6 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from invlib_app.running.ticks import quick_ticks
-
 __all__ = ["png"]
 
 #: In inches, the room for tick labels and an axis label beside and below axes, and for a title.
@@ -26,7 +24,7 @@ def png(figure: Figure) -> bytes:
     fitted = _fit_grid(figure)
     crop = None if fitted or engine else "tight"
     dpi, quickly = min(figure.dpi, _MOST_DPI), {"compress_level": 2}
-    with mpl.rc_context({"text.hinting": "none"}), quick_ticks(figure.axes if fitted else ()):
+    with mpl.rc_context({"text.hinting": "none"}):
         figure.savefig(picture, format="png", dpi=dpi, bbox_inches=crop, pil_kwargs=quickly)
     return picture.getvalue()
 

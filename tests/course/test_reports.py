@@ -9,8 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invlib.course.content import assignment_names, packaged_notebook
-from invlib_app.classroom.reports.mathml import mathml
-from invlib_app.classroom.reports.page import markdown
+from invlib_app.classroom.reports.page import markdown, mathml
 from invlib_app.classroom.reports.tables import csv_text
 from invlib_app.running.files import write
 from invlib_app.running.notebook.read import read_notebook
@@ -76,9 +75,9 @@ def test_the_marker_sees_the_rubric_and_the_student_does_not(room):
 
 def test_the_class_report_counts_mistakes_and_names_the_section(room):
     room.grade({f"{it}.ipynb": tiny(it, double=WRONG) for it in "ab"} | {"c.ipynb": tiny()})
-    text = re.sub("<[^>]+>", "|", (room.root / "grades/tiny-report.html").read_text("utf-8"))
+    text = re.sub(r"\s*<[^>]+>\s*", "|", (room.root / "grades/tiny-report.html").read_text("utf-8"))
     assert re.search(r"\|2\|+double\|+You squared x\.\|+lecture 1", text)
-    assert re.search(r"\|double\|+0\.67 of 2\|+ 1 of 3", text)
+    assert re.search(r"\|double\|+0\.67 of 2\|+1 of 3", text)
     assert re.search(r"\|c\|+STUDENT_ID is empty", text)
 
 
@@ -123,11 +122,12 @@ def test_no_formula_reaches_a_spreadsheet(text):
 @pytest.mark.parametrize(
     ("tex", "part"),
     [
-        (r"\tfrac12 g", "<mfrac><mn>1</mn><mn>2</mn></mfrac><mi>g</mi>"),
+        (r"\tfrac12 g", "<mfrac><mn>1</mn><mn>2</mn></mfrac>"),
         (r"\sqrt{\sigma}", "<msqrt><mrow><mi>σ</mi></mrow></msqrt>"),
-        (r"\begin{bmatrix}1&2\\3&4\end{bmatrix}", "<mn>2</mn></mrow></mtd></mtr><mtr><mtd>"),
-        (r"\left(a\rightarrow b\right)", "→"),
-        (r"\unknown{x}", r"<code>$\unknown{x}$</code>"),
+        (r"\begin{aligned}a&=1\\b&=2\end{aligned}", "</mtr><mtr>"),
+        (r"\text{<b>}", "<mtext>&lt;b&gt;</mtext>"),
+        (r"\href{javascript:x}{a}", "<mrow><mrow><mrow><mi>a</mi>"),
+        (r"\frac{", r"<code>$\frac{$</code>"),
     ],
 )
 def test_formulas(tex, part):
@@ -142,6 +142,5 @@ def test_any_formula_gives_well_formed_markup(tokens):
 def test_the_formulas_of_the_assignments_can_be_set():
     notebooks = (read_notebook(packaged_notebook(name).read_bytes()) for name in assignment_names())
     texts = (cell.source for it in notebooks for cell in it.cells if cell.kind == "markdown")
-    assert not [
-        tex for text in texts for tex in re.findall(r"<code>\$.*?\$</code>", markdown(text))
-    ]
+    unset = re.compile(r"<code>\$.*?\$</code>|<mi>\\\w+")
+    assert not [tex for text in texts for tex in unset.findall(markdown(text))]

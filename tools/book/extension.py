@@ -3,12 +3,15 @@
 import importlib
 import os
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from myst_nb.core.execute import direct
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from traitlets.config import Config
 
 from invlib.course.content import ROOT
 from tools.book import downloads, field_data, launch, reference
@@ -98,8 +101,15 @@ def _use_all_cores(app: Sphinx) -> None:
             app.extensions[name].parallel_read_safe = True
 
 
+def _encrypt_kernels() -> None:
+    """A kernel that talks in plain text warns of it, and MyST-NB has no setting for its kernels."""
+    config = Config({"KernelManager": {"transport_encryption": "auto"}})
+    direct.single_nb_execution = partial(direct.single_nb_execution, config=config)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["TQDM_DISABLE"] = "1"  # a progress bar would land on the page of a slow build
+    _encrypt_kernels()
     # Set up by hand: it only copies files, but does not declare that it is safe in parallel.
     importlib.import_module("sphinx-mathjax-offline").setup(app)
     app.connect("config-inited", _steady_exclusions, priority=950)

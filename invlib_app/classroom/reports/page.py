@@ -1,92 +1,65 @@
-"""The frame of every page, and text made safe for it. A page runs no script and loads nothing."""
+"""Fill a page's template, with text, code and mathematics made safe for it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
-from html import escape
+from html import escape, unescape
 from typing import Any
+from xml.etree.ElementTree import tostring
 
 import mistune
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from invlib_app.classroom.reports.mathml import mathml
-
 #: Longer text is shown as it is, since parsing it could be slow.
 MOST_FORMATTED = 20_000
 
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_STYLE = """
-body { font: 16px/1.55 system-ui, sans-serif; color: #1c2126; background: #fff; margin: 0 }
-main { max-width: 54rem; margin: auto; padding: 1.5rem 1rem 4rem; overflow-wrap: break-word }
-h1 { font-size: 1.7rem; margin-bottom: .2rem } h2 { font-size: 1.25rem; margin-top: 2rem }
-li { white-space: pre-line }
-a { color: #005a8e } img { max-width: 100% } .quiet { color: #59626b; font-size: .9rem }
-.total { font-size: 1.35rem; font-weight: 600; margin: .6rem 0 }
-table { border-collapse: collapse; margin: .8rem 0; width: 100% }
-th, td { text-align: left; vertical-align: top; padding: .35rem .9rem .35rem 0 }
-tr { border-bottom: 1px solid #dde1e5 } td:first-child, td.short { white-space: nowrap }
-pre { font-size: .85rem; white-space: pre-wrap; overflow-wrap: anywhere; margin: .5rem 0 }
-.code { background: #f6f8fa; padding: .2rem .8rem; margin: .6rem 0; border-radius: 4px }
-.box { border-left: 4px solid #777; padding: .2rem .9rem; margin: .7rem 0; background: #f7f7f7 }
-.right { border-color: #009e73; background: #edf9f5 }
-.wrong { border-color: #d55e00; background: #fdf3ec }
-.person { border-color: #0072b2; background: #eef6fb }
-article:not(:target) { display: none } article { border-top: 2px solid #777; min-height: 100vh }
-td p { margin: 0 } meter { width: 9rem } math[display] { margin: .7rem 0; overflow-x: auto }
-"""
 _MATH = re.compile(
     r"(```.*?```|`[^`\n]*`)|\$\$(.{1,2000}?)\$\$|(?<!\\)\$([^$\n]{1,500})\$", re.DOTALL
 )
 _SLOT = re.compile("\ue000(\\d+)\ue001")
+#: The attributes of MathML that only lay a formula out. Others could link or restyle the page.
+_LAYOUT = re.compile(
+    r"display(style)?|accent|fence|form|stretchy|mathvariant|columnalign|linethickness|width"
+    r"|[lr]space|m(in|ax)size"
+)
 
 
-class Html(str):
-    """Text that is markup already, and is not escaped again."""
+def render(template: str, **values: Any) -> str:
+    """A whole page. Every value that is not `Markup` is escaped."""
+    return _templates().get_template(template).render(values)
 
 
-def page(title: str, body: Iterable[str], stamp: str = "") -> str:
-    """A whole page. `stamp` is kept in a comment at its start."""
-    return (
-        f'<!doctype html><!--{stamp}-->\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_STYLE}{_colours()}</style></head>\n"
-        + "\n".join(["<body><main>", *body, "</main></body></html>\n"])
-    )
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
-    def cell(value: object) -> str:
-        text = value if isinstance(value, Html) else escape(str(value))
-        return f'<td class="short">{text}</td>' if len(text) < 16 else f"<td>{text}</td>"
-
-    head = "".join(f"<th>{escape(name)}</th>" for name in header)
-    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
-    return Html(f"<table><tr>{head}</tr>\n{body}</table>")
-
-
-def bullets(items: Iterable[str]) -> Html:
-    listed = "".join(f"<li>{escape(item)}</li>" for item in items)
-    return Html(f"<ul>{listed}</ul>" if listed else "")
-
-
-def picture(bundle: Mapping[str, str], description: str) -> Html:
-    kind, data = next(iter(bundle.items()))
-    address = escape(f"data:{kind};base64,{data}")
-    return Html(f'<img alt="{escape(description)}" src="{address}">')
+def printed(output: dict[str, Any]) -> str:
+    """The text of a cell's output."""
+    return "\n".join(output.get("traceback", [])) or "".join(output.get("text", ""))
 
 
 @lru_cache(maxsize=256)
-def code(source: str) -> Html:
+def code(source: str) -> Markup:
     if len(source) > MOST_FORMATTED:
-        return Html(f'<div class="code"><pre>{escape(source)}</pre></div>')
-    return Html(highlight(source, PythonLexer(), _formatter()))
+        return Markup('<div class="code"><pre>{}</pre></div>').format(source)
+    return Markup(highlight(source, PythonLexer(), _formatter()))
+
+
+def mathml(tex: str, *, block: bool = False) -> str:
+    """A formula as MathML, which a browser sets offline; or as its source, if it cannot be read."""
+    try:
+        formula = convert_to_element(tex.replace("{aligned}", "{align*}"))
+    except Exception:  # the converter has an error of its own for each slip
+        return f"<code>${escape(tex)}$</code>"
+    formula.set("display", "block" if block else "inline")
+    for element in formula.iter():
+        element.text = element.text and unescape(element.text)  # it writes entities, and tags, raw
+        element.attrib = {key: it for key, it in element.attrib.items() if _LAYOUT.fullmatch(key)}
+    return tostring(formula, encoding="unicode")
 
 
 @lru_cache(maxsize=256)
-def markdown(source: str) -> Html:
+def markdown(source: str) -> Markup:
     """Markdown with its mathematics. HTML in it stays text, and so does a picture's address."""
     formulas: list[str] = []
 
@@ -99,10 +72,10 @@ def markdown(source: str) -> Html:
     try:
         if len(source) <= MOST_FORMATTED:
             text = _parser()(_MATH.sub(set_aside, source.replace("\ue000", "")))
-            return Html(_SLOT.sub(lambda slot: formulas[int(slot[1])], text))
+            return Markup(_SLOT.sub(lambda slot: formulas[int(slot[1])], text))
     except (RecursionError, IndexError):
         pass
-    return Html(f"<pre>{escape(source)}</pre>")
+    return Markup("<pre>{}</pre>").format(source)
 
 
 class _Renderer(mistune.HTMLRenderer):
@@ -133,5 +106,15 @@ def _formatter() -> HtmlFormatter:
 
 
 @cache
-def _colours() -> str:
-    return "\n".join(_formatter().get_token_style_defs(".code"))
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"code": code, "markdown": markdown, "printed": printed}
+    colours = "\n".join(_formatter().get_token_style_defs(".code"))
+    templates.globals |= {"stamp": "", "colours": Markup(colours)}
+    return templates

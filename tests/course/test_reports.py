@@ -30,7 +30,7 @@ def active_parts(page):
         def handle_starttag(self, tag, attributes):
             found.extend([tag] if tag in ("script", "iframe", "link") else [])
             for name, value in attributes:
-                fetched = name == "src" and not value.startswith("data:")
+                fetched = name == "src" and not value.startswith("data:image/")
                 if name.startswith("on") or fetched or "javascript:" in (value or ""):
                     found.append(f"{tag} {name}")
 
@@ -102,6 +102,13 @@ def test_an_overruled_task_shows_one_mark_and_a_comments_mathematics_is_set(room
     page = room.feedback("a")
     assert "Marked by a person: 2 of 2" in page
     assert not any(text in page for text in ("0 of 2", "You squared", "$"))
+
+
+def test_a_share_of_the_marks_is_shown_as_text_alone(room):
+    room.edit("source/tiny/checks.py", '"You squared x."', '"You squared x.", keeps=0.5')
+    room.grade({"a.ipynb": tiny("a", double=WRONG)})
+    assert "double: 1 of 2 marks" in room.feedback("a")
+    assert "<img" not in room.feedback("a")
 
 
 def test_excel_is_told_the_encoding_and_the_platforms_are_not(room):

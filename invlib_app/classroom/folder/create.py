@@ -49,7 +49,7 @@ def new_course(root: Path, names: Sequence[str]) -> tuple[Course, list[str]]:
         for source in tqdm(sources, "Releasing", leave=False, disable=None):
             if source in missing:
                 _copy_source(course, source, source.name)
-            if not (course.state(source.name) / "released").is_file():
+            if source in missing or not (course.state(source.name) / "released").is_file():
                 release(course, source.name)
     return course, [source.name for source in missing]
 

@@ -41,6 +41,7 @@ class _Shown:
         said = "\n".join(map(printed, entry.get("outputs", []))).splitlines()[1:]
         if self.is_check:
             self.colour, self.remark = "right" if full else "wrong", "".join(said[:1])
+            entry["outputs"] = list(filter(printed, entry["outputs"]))  # the rest is for nbgrader
         elif self.name in row.result.unanswered:
             self.remark = "No answer was found."
         if self.mark.auto is None and self.mark.manual is None:

@@ -14,6 +14,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from invlib_app.running.notebook.read import pictures
+
 #: Longer text is shown as it is, since parsing it could be slow.
 MOST_FORMATTED = 20_000
 
@@ -114,7 +116,12 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"code": code, "markdown": markdown, "printed": printed}
+    templates.filters |= {
+        "code": code,
+        "markdown": markdown,
+        "printed": printed,
+        "pictures": pictures,
+    }
     colours = "\n".join(_formatter().get_token_style_defs(".code"))
     templates.globals |= {"stamp": "", "colours": Markup(colours)}
     return templates

@@ -6,6 +6,7 @@ import logging
 import os
 import shutil
 import sysconfig
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from invlib.core.errors import InputError
@@ -143,7 +144,8 @@ def _generate(course: Course, assignment: Key) -> bytes:
     path, folder = os.environ.get("PATH", ""), Path.cwd()
     os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + path
     try:
-        GenerateAssignment(CourseDirectory(config=config), config=config, log=log).start()
+        with redirect_stderr(said):
+            GenerateAssignment(CourseDirectory(config=config), config=config, log=log).start()
         return (staging / "release" / name / f"{name}.ipynb").read_bytes()
     except NbGraderException:
         causes = [line for line in said.getvalue().splitlines() if "Error: " in line]

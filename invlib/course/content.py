@@ -4,6 +4,7 @@ import json
 import linecache
 import re
 import runpy
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from traceback import extract_tb
@@ -12,21 +13,6 @@ from invlib.core.errors import InputError
 from invlib.course.checks.key import Key
 from invlib.course.checks.source import CHECKS_MODULE
 from invlib.course.checks.tasks import Assignment
-
-__all__ = [
-    "CONTENT_FOLDERS",
-    "COURSE_FILE",
-    "ROOT",
-    "assignment_names",
-    "enclosing_course",
-    "find_assignment",
-    "handout_name",
-    "load_checks",
-    "own_checks",
-    "packaged_assignment",
-    "packaged_folder",
-    "packaged_notebook",
-]
 
 _BESIDE = Path(__file__).resolve().parents[2]
 
@@ -43,6 +29,13 @@ COURSE_FILE = "course.toml"
 def assignment_names() -> list[str]:
     """The assignments that come with the package."""
     return sorted(path.parent.name for path in ROOT.glob("solutions/*/checks.py"))
+
+
+def assignment_names_in_order() -> list[str]:
+    """Likewise, as the book has them."""
+    contents = ROOT / "_toc.yml"
+    text = contents.read_text(encoding="utf-8") if contents.is_file() else ""
+    return re.findall(r"exercises/([\w-]+)/", text)
 
 
 def load_checks(path: Path) -> Key:
@@ -80,6 +73,11 @@ def _model_cells(checks: Path, name: str) -> tuple[str, ...]:
 def packaged_folder(name: str) -> Path:
     """The folder of an assignment that comes with the package."""
     names = assignment_names()
+    if not names:
+        raise InputError(
+            "This copy of invlib came with an instructor's kit, and holds neither the book's "
+            "assignments nor their answers. Use the files that came with it."
+        )
     if name not in names:
         close = "".join(f" Did you mean {it}?" for it in get_close_matches(name.lower(), names, 1))
         raise InputError(
@@ -126,13 +124,22 @@ def own_checks(name: str, folder: Path) -> Path | None:
     return handout if handout.is_file() else None
 
 
-def find_assignment(name: str, folder: Path) -> Key:
-    """The checks for a notebook in this folder."""
-    if path := own_checks(name, folder):
-        return load_checks(path)
-    if name not in assignment_names():
+def checks_missing(name: str, folder: Path) -> InputError:
+    return InputError(
+        f"Your instructor's checks are missing. Put the file {handout_name(name)}, which came "
+        f"with the notebook, beside it in {folder.resolve()}."
+    )
+
+
+def find_assignment(name: str, folder: Path, *, handout: bool = False) -> Key:
+    """The checks for a notebook in this folder. `handout` is whether it was released with one."""
+    path, file = own_checks(name, folder), handout_name(name)
+    if path is None and handout:
+        raise checks_missing(name, folder)
+    if path is None and name not in assignment_names():
         raise InputError(
             f"There is no assignment {name!r} in this version of invlib. If it is your "
-            f"instructor's own, put the file {handout_name(name)} beside the notebook."
+            f"instructor's own, put the file {file} beside the notebook."
         )
-    return packaged_assignment(name)
+    key = load_checks(path) if path else packaged_assignment(name)
+    return replace(key, pooled=True) if handout else key

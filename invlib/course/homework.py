@@ -37,13 +37,21 @@ def hint_text(task: Task | Value, count: int) -> str:
 
 
 class Homework:
-    """One assignment, as its notebook's set-up cell creates it."""
+    """One assignment, as its notebook's set-up cell creates it.
 
-    def __init__(self, name: str, version: int = 1) -> None:
+    ``invlib release`` adds `handout` where the notebook needs the checks that come with it.
+    """
+
+    def __init__(self, name: str, version: int = 1, *, handout: bool = False) -> None:
         if ask_grader:
             return
-        self._assignment = find_assignment(name, Path.cwd())
+        self._assignment = find_assignment(name, Path.cwd(), handout=handout)
         self._hinted: Counter[str] = Counter()
+        if self._assignment.pooled and self._assignment.personal and not handout:
+            print(
+                "This notebook is older than the checks beside it, which give you other data. Work "
+                "out anew any numbers that you typed from the old ones."
+            )
         if version != self._assignment.version:
             print(
                 f"This notebook is version {version} of {name}, but the checks are for version "

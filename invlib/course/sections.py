@@ -1,5 +1,7 @@
 """Turn the book's labels into references that a student can follow."""
 
+import json
+import os
 import re
 from dataclasses import dataclass
 from functools import cache
@@ -7,7 +9,11 @@ from functools import cache
 from invlib.course.address import book_address
 from invlib.course.content import ROOT
 
-__all__ = ["Place", "cite", "places", "resolve_links"]
+#: A kit has this file of headings in place of the book's text.
+INDEX = "sections.json"
+#: Where ``make book`` puts the site, and where ``invlib book`` serves it.
+BUILT, LOCAL_PORT = ROOT / "_build" / "html", 8642
+LOCAL_ADDRESS = f"http://127.0.0.1:{LOCAL_PORT}/"
 
 _LINK = re.compile(r"\[((?:[^\[\]\n]|\n(?!\n))*)\]\(#([\w-]+)\)")
 
@@ -27,6 +33,8 @@ class Place:
 @cache
 def places() -> dict[str, Place]:
     """Every label of a chapter, section or equation."""
+    if (ROOT / INDEX).is_file():
+        return {label: Place(*it) for label, it in json.loads((ROOT / INDEX).read_bytes()).items()}
     found: dict[str, Place] = {}
     for page in sorted(ROOT.glob("book/**/*.md")):
         path = page.relative_to(ROOT).with_suffix(".html").as_posix()
@@ -47,6 +55,17 @@ def places() -> dict[str, Place]:
     return found
 
 
+def book_for_all() -> str:
+    """The address at which a whole class has the book: the instructor's, or the public one."""
+    own = os.environ.get("INVLIB_BOOK", "").strip()
+    return f"{own.rstrip('/')}/" if own else book_address()
+
+
+def book_here() -> str:
+    """Likewise for this computer, which may have built the book itself."""
+    return book_for_all() or (LOCAL_ADDRESS if (BUILT / "index.html").is_file() else "")
+
+
 def cite(label: str) -> str:
     """A label as a reference, with its address if the book is published.
 
@@ -55,19 +74,26 @@ def cite(label: str) -> str:
     place = places().get(label)
     if place is None:
         return f"{label}."
-    return f"{place}: {book_address()}{place.path}" if book_address() else f"{place} in the book."
+    return f"{place}: {book_for_all()}{place.path}" if book_for_all() else f"{place} in the book."
 
 
-def resolve_links(markdown: str) -> str:
+def resolve_links(markdown: str, address: str = "") -> str:
     """Make ``[text](#label)`` work outside the book: as a web link, or else as a reference."""
+    address = address or book_for_all()
 
     def resolved(link: re.Match[str]) -> str:
         place = places().get(link[2])
         if place is None:
             return link[0]
         text = link[1] or place.section or place.chapter
-        if book_address():
-            return f"[{text}]({book_address()}{place.path})"
+        if (
+            address == LOCAL_ADDRESS
+        ):  # it opens only while it is served, so the link says where it goes
+            return (
+                f"[{text}]({address}{place.path} '{str(place).replace(chr(39), '’')}: invlib book')"
+            )
+        if address:
+            return f"[{text}]({address}{place.path})"
         if text in (place.chapter, place.section):
             return f"*{place.chapter}" + (f" › {place.section}*" if place.section else "*")
         return f"{text} (book: *{place.chapter}" + (

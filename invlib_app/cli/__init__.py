@@ -9,12 +9,13 @@ import sqlite3
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import invlib
 from invlib.course import content
-from invlib_app.cli import own_data
+from invlib_app.cli import own_data, reader
 
 if TYPE_CHECKING:
     from invlib_app.classroom.folder.course import Course
@@ -31,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=invlib.__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     _add_student_commands(commands)
+    reader.add_commands(partial(_command, commands), _say)
     _add_instructor_commands(commands)
     own_data.add_commands(commands)
     given, extra = parser.parse_known_args(arguments)
@@ -139,7 +141,12 @@ def _add_instructor_commands(commands: Any) -> None:
     copy = _command(commands, "copy", _copy)
     copy.add_argument("name", metavar="NAME")
     copy.add_argument("new_name", metavar="NEW_NAME")
-    _command(commands, "release", _release).add_argument("name", metavar="NAME")
+    release = _command(commands, "release", _release)
+    release.add_argument("name", metavar="NAME")
+    release.add_argument(
+        "--kit", type=Path, metavar="FILE.zip", help="also bundle it with an invlib without answers"
+    )
+    release.add_argument("--hints", action="store_true", help="hand out the tasks' hints too")
 
 
 def _say(text: object) -> None:
@@ -226,9 +233,9 @@ def _copy(given: argparse.Namespace) -> None:
 def _release(given: argparse.Namespace) -> None:
     """In a course folder: make the student version of an assignment that you have edited."""
     with _course() as course:
-        from invlib_app.classroom.folder.release import release
+        from invlib_app.classroom.folder.release import release_as_asked
 
-        files = release(course, given.name)
+        files = release_as_asked(course, given.name, given.kit, given.hints)
     _say("\n  ".join(["Give students these files:", *(str(_near(path)) for path in files)]))
 
 

@@ -1,8 +1,8 @@
 """What students get beside the notebook of an instructor's own assignment.
 
-The handout is the assignment's `checks.py` with one comment added, which holds the released
-notebook and the names of its data files. With it ``invlib check`` repairs and runs a notebook
-exactly as the grader does.
+The handout is a module that defines `assignment` from stored cases. A comment at its end holds the
+released notebook and the names of its data files. With these ``invlib check`` repairs and runs a
+notebook exactly as the grader does.
 """
 
 import base64
@@ -11,14 +11,17 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
-__all__ = ["extras", "make_handout", "read_handout"]
-
 _MARK = "# For `invlib check`, the notebook as released: "
 
 
-def make_handout(checks: str, notebook: str, files: Iterable[str]) -> str:
+def make_handout(name: str, sealed: str, notebook: str, files: Iterable[str]) -> str:
     packed = zlib.compress(json.dumps([notebook, sorted(files)]).encode())
-    return f"{checks.rstrip()}\n\n{_MARK}{base64.b64encode(packed).decode()}\n"
+    return (
+        f'"""The checks of {name}. Keep this file beside the notebook."""\n\n'
+        "from invlib.course.handout import unseal\n\n"
+        f'assignment = unseal("{sealed}")\n\n'
+        f"{_MARK}{base64.b64encode(packed).decode()}\n"
+    )
 
 
 def read_handout(path: Path) -> tuple[str, list[str]] | None:

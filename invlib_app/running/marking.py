@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any
 
 from invlib.course.checks.examiner import NOT_ANSWERED, Examiner, StoppedError, Verdict
-from invlib.course.checks.tasks import Assignment
+from invlib.course.checks.key import Key
+from invlib.course.checks.tasks import Assignment, Value
 from invlib_app.running.notebook.cells import Cell
 from invlib_app.running.notebook.read import pictures
+from invlib_app.running.notebook.repair import Repaired
 from invlib_app.running.session import Sandbox, Session, Step
-
-__all__ = ["Marked", "mark"]
 
 MOST_TEXT = 25_000
 MOST_OUTPUT = 20_000_000
@@ -94,6 +94,19 @@ def mark(
         if session.hurried:
             marked.flags.append("The notebook ran so long that its last steps got less time.")
     return marked
+
+
+def mark_repaired(
+    repaired: Repaired, key: Key, sandbox: Sandbox, secret: int | None = None
+) -> Marked:
+    """Mark with the data that the student had. Where that may be either kind, the better counts."""
+    pooled = key.pooled or bool(repaired.pooled)
+    runs = [mark(repaired.cells, replace(key, pooled=pooled), sandbox, secret)]
+    wrong = {it.task for it in runs[0].verdicts.values() if not it.passed}
+    doubtful = repaired.pooled is None and key.personal and not pooled
+    if doubtful and any(isinstance(key.task(name), Value) for name in wrong):
+        runs.append(mark(repaired.cells, replace(key, pooled=True), sandbox, secret))
+    return max(runs, key=lambda run: sum(it.marks for it in run.verdicts.values()))
 
 
 def _ask(session: Session, steps: list[Step], request: bytes) -> str:

@@ -8,11 +8,12 @@ from invlib.core.errors import InputError
 from invlib.course import content
 from invlib.course.checks.tasks import Assignment
 from invlib_app.running.handout import extras, read_handout
-from invlib_app.running.marking import Marked, mark
+from invlib_app.running.marking import Marked, mark_repaired
 from invlib_app.running.modules import modules_beside
 from invlib_app.running.notebook.cells import Cell, Notebook
 from invlib_app.running.notebook.read import UnreadableError, read_file, read_notebook
 from invlib_app.running.notebook.repair import Repaired, repair
+from invlib_app.running.reader import linked_notebook
 from invlib_app.running.session import Sandbox
 from invlib_app.running.watch import Limits
 
@@ -64,7 +65,7 @@ def get(name: str, folder: Path) -> str:
     target = folder / released.name
     try:
         with target.open("xb") as file:
-            file.write(released.read_bytes())
+            file.write(linked_notebook(released.stem))
     except FileExistsError:
         return f"{target} is here already and was left as it is. For a fresh copy, rename it first."
     return f"Wrote {target}. Open it with: jupyter lab {target}"
@@ -83,7 +84,7 @@ def check(path: Path, *, seconds: float | None = None, unconfined: bool = False)
         saved = read_file(path)
         notebook = read_notebook(saved)
         name = notebook.identity()[0] or _recognise(notebook)
-        assignment = content.find_assignment(name, path.parent)
+        assignment = content.find_assignment(name, path.parent, handout=notebook.with_handout())
         released, files = _release(notebook, assignment, path.parent)
         repaired = repair(notebook, released, assignment)
     except UnreadableError as why:
@@ -95,7 +96,7 @@ def check(path: Path, *, seconds: float | None = None, unconfined: bool = False)
     own = not courses or path.resolve().is_relative_to(courses[0] / "source")
     limits = Limits(seconds or assignment.seconds)
     sandbox = Sandbox(limits, modules | files, courses, confined=not (own or unconfined))
-    marked = mark(repaired.cells, assignment, sandbox)
+    marked = mark_repaired(repaired, assignment, sandbox)
     return Checked(saved, assignment, repaired, marked, modules, notebook.unquoted_id())
 
 
@@ -129,6 +130,10 @@ def _release(
             return read_notebook(released.read_bytes()).cells, extras(released.parent)
         if checks.resolve().parent != content.ROOT / "solutions" / name:
             return _own_frame(notebook, assignment), {}
+    stock = {task.name: task.marks for task in assignment.tasks}
+    points = {it.grade_id: it.role.get("points") for it in notebook.cells if it.is_check}
+    if checks is None and any(stock.get(task) != marks for task, marks in points.items()):
+        raise content.checks_missing(name, folder)  # edited, and released before set-up said so
     return read_notebook(content.packaged_notebook(name).read_bytes()).cells, {}
 
 

@@ -8,10 +8,11 @@ import sys
 import pytest
 
 from invlib.course import Homework
-from invlib.course.content import ROOT, load_checks, packaged_notebook
+from invlib.course.content import ROOT, load_checks
 from invlib_app.running.files import write
 from invlib_app.running.marking import mark
 from invlib_app.running.notebook.cells import Cell
+from invlib_app.running.reader import linked_notebook
 from invlib_app.running.session import Sandbox
 from invlib_app.running.watch import Limits
 from tests.course.classroom import Classroom, tiny
@@ -26,7 +27,7 @@ def home(tmp_path):
 
 def test_get_never_overwrites(home):
     assert home.invlib("get", "parabola")[0] == 0
-    assert (home.root / "parabola.ipynb").read_bytes() == packaged_notebook("parabola").read_bytes()
+    assert (home.root / "parabola.ipynb").read_bytes() == linked_notebook("parabola")
     write(home.root / "parabola.ipynb", "my work")
     assert "left as it is" in home.invlib("get", "parabola")[1]
     assert (home.root / "parabola.ipynb").read_text() == "my work"
@@ -146,6 +147,7 @@ def test_a_courses_own_checks_win_over_the_packages(room):
         ("checks.py", "tasks=", 'files=["../../course.toml"], tasks=', "has no such file"),
         ("checks.py", "tasks=", 'files=["checks.py"], tasks=', "holds the answers"),
         ("checks.py", "tasks=", 'files="a.csv", tasks=', "as a list"),
+        ("checks.py", "data.x.sum()", "data.y.sum()", "tiny_checks.py cannot be made"),
         ("checks.py", "name=", "nam=", "line 5, fails with TypeError"),
         ("checks.py", "tasks=", "version=2, tasks=", "version=2"),
         ("tiny.ipynb", "    ### END SOLUTION", "", "no end solution statement"),

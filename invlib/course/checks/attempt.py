@@ -20,9 +20,10 @@ from typing import Any
 import numpy as np
 
 from invlib.course.checks import flow
+from invlib.course.checks.compare import entries
 from invlib.course.checks.forbidden import Watch
 from invlib.course.checks.mutants import guarded, mutants
-from invlib.course.checks.plain import encode
+from invlib.course.checks.plain import decode, encode
 from invlib.course.checks.scripted import OffScript, Scripted
 from invlib.course.checks.source import definition
 
@@ -139,7 +140,8 @@ def idle_arguments(function: Any, call: Any, cases: list[bytes]) -> list[str]:
             return True
         plain = call_once(function, call, arguments)
         others = (call_once(function, call, pickle.loads(packed) | {name: it}) for it in changes)
-        return "value" not in plain or any(other != plain for other in others)
+        usable = "value" in plain and np.isfinite(entries(decode(plain["value"]))).all()
+        return not usable or any(other != plain for other in others)
 
     names = pickle.loads(cases[0])
     return [name for name in names if not any(matters(name, packed) for packed in cases)]

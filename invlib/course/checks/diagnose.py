@@ -204,10 +204,13 @@ def _passes(task: Task | Value, have: np.ndarray, want: np.ndarray) -> bool:
     return difference(have, want, task.rtol, task.atol) is None
 
 
-def worked_case(outcomes: Sequence[Outcome], own_words: bool = True) -> list[str]:
+def worked_case(
+    outcomes: Sequence[Outcome], own_words: bool = True, told_how: bool = False
+) -> list[str]:
     """The smallest case that fails, with its numbers and the first thing that is wrong.
 
-    Without `own_words`, nothing is shown that the student's process could have written.
+    Without `own_words`, nothing is shown that the student's process could have written. `told_how`
+    says that a rule has already described the difference.
     """
     wrong = [it for it in outcomes if it.fault]
     worst = min(wrong, key=lambda it: it.case.rank)
@@ -215,7 +218,8 @@ def worked_case(outcomes: Sequence[Outcome], own_words: bool = True) -> list[str
     yours = [labelled("yours:   ", worst.value)] if own_words and not worst.error else []
     if isinstance(task, Value):  # the expected number is the whole answer, so it is not shown
         told = worst.fault if task.judge else wrong_form(worst.value, case.output())
-        return [(own_words and told) or _which_way(worst), *_flaws(worst), *yours]
+        how = [told] if own_words and told else [] if told_how else [_which_way(worst)]
+        return [*how, *_flaws(worst), *yours]
     lines = []
     if all(it.case.trap and not it.case.scripted for it in wrong):
         lines.append(f"It is right for ordinary inputs, but not when {case.trap}.")

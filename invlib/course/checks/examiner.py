@@ -263,6 +263,7 @@ class Examiner:
                 verdict, explanation=said, mistake=said, section=section, share=found[0].keeps
             )
         lines = diagnose.relations(outcomes)
+        told_how = any(line.startswith("Your") for line in lines)
         if _varies(outcomes):
             lines = [
                 "A second call with the same arguments gave another result. Something differs "
@@ -271,7 +272,7 @@ class Examiner:
             ]
         elif not self._lent:
             lines += self._unused(trial) or self._mended(trial)
-        lines += diagnose.worked_case(outcomes, own_words=not trial.stand_ins)
+        lines += diagnose.worked_case(outcomes, not trial.stand_ins, told_how)
         # Several listed mistakes may fit. None is named then, but the least of their shares is due.
         share = min((it.keeps for it in found), default=0)
         return replace(verdict, explanation="\n".join(lines), share=share)

@@ -1,6 +1,7 @@
 """A student's result as JSON and back. Only numbers, text and containers survive the trip."""
 
 import base64
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +41,8 @@ def encode(value: Any, depth: int = 0) -> Any:
         value = value.toarray()
     array = np.asarray(value)
     if array.dtype.kind == "O" and hasattr(value, "__float__") and array.ndim == 0:
-        array = np.asarray(float(value))  # a Fraction, a Decimal, a very large int
+        with suppress(OverflowError):
+            array = np.asarray(float(value))  # a Fraction, a Decimal, a very large int
     if array.dtype.kind in "OU" and array.ndim and array.size <= MOST_ENTRIES:
         return encode(array.tolist(), depth + 1)
     if array.dtype.kind not in _DTYPES:

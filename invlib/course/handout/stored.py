@@ -12,6 +12,7 @@ from typing import Any, cast
 
 import cloudpickle
 import numpy as np
+from tqdm import tqdm
 
 from invlib.core.errors import InputError
 from invlib.course.checks.compare import difference
@@ -156,7 +157,8 @@ def _stripped(task: Task | Value, fits: Callable[[Any, str, str], bool]) -> Task
 def _data_sets(key: Key, pack: Callable[[Any], bytes]) -> dict[str, bytes]:
     values = [task for task in key.tasks if isinstance(task, Value)]
     sets, recorded = {}, values
-    for name in [f"data set {k}" for k in range(key.data_sets)] if key.personal else [""]:
+    names = [f"data set {k}" for k in range(key.data_sets)] if key.personal else [""]
+    for name in tqdm(names, "Storing answers", leave=False, disable=None, delay=2):
         cases = key.own(name)
         outputs = {task.name: _outputs(cases[task.name]) for task in values}
         calls = {task.name: record(key, task, name) for task in recorded}

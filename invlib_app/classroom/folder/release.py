@@ -14,10 +14,19 @@ from invlib.course import content
 from invlib.course.checks.key import Key
 from invlib_app.classroom.folder.course import Course
 from invlib_app.classroom.folder.declared import declared_files, left_out
+from invlib_app.classroom.folder.hand_out import (
+    HandoutError,
+    ask_for_handout,
+    hand_out,
+    handout_is_current,
+    needs_handout,
+    wish,
+)
 from invlib_app.classroom.folder.marks import follow_marks
 from invlib_app.classroom.folder.nbgrader_config import load_config
 from invlib_app.running.files import digest, write
-from invlib_app.running.handout import extras, make_handout
+from invlib_app.running.handout import extras
+from invlib_app.running.kit import kit
 from invlib_app.running.notebook.read import UnreadableError, read_notebook
 
 _STAGING = ".invlib/staging"
@@ -54,10 +63,14 @@ def keep_released(course: Course, assignment: Key) -> None:
     """Release an assignment again if its source has changed."""
     name = assignment.name
     stamp, notebook = course.state(name) / "released", course.release(name) / f"{name}.ipynb"
-    if notebook.is_file() and stamp.is_file() and stamp.read_text() == _stamp(course, assignment):
-        _hand_out(course, assignment)
-    else:
-        release(course, name)
+    same = (
+        notebook.is_file() and stamp.is_file() and stamp.read_text() == _stamp(course, assignment)
+    )
+    if not (same and handout_is_current(course, assignment)):
+        try:
+            release(course, name)
+        except HandoutError as why:  # grading goes on, and shows whom the fault affects
+            course.notes.append(str(why))
 
 
 def release(course: Course, name: str) -> list[Path]:
@@ -73,7 +86,7 @@ def release(course: Course, name: str) -> list[Path]:
         course.ledger.remove(path)
     for file, body in files.items():
         course.ledger.write(target / file, body)
-    _hand_out(course, assignment)
+    hand_out(course, assignment)
     write(course.state(name) / "released", _stamp(course, assignment))
     if others := left_out(source, assignment):
         course.notes.append(
@@ -88,6 +101,20 @@ def release(course: Course, name: str) -> list[Path]:
                 "points of its cell in the source notebook are not used."
             )
     return sorted(path for path in wanted if path.is_file())
+
+
+def release_as_asked(course: Course, name: str, zip_file: Path | None, hints: bool) -> list[Path]:
+    """Release, and make a kit if asked. Once there is a kit, every release has a handout."""
+    course.source(name)
+    if zip_file and zip_file.suffix.lower() != ".zip":
+        raise InputError(f"A kit is a zip file, but {zip_file} is not. Write --kit {name}.zip.")
+    wish(course, name, hints=hints, **({"kit": True} if zip_file else {}))
+    files = release(course, name)
+    if zip_file is None:
+        return files
+    inside = {it.relative_to(course.release(name)).as_posix(): it.read_bytes() for it in files}
+    write(zip_file, kit(name, inside))
+    return [zip_file]
 
 
 def _source_notebook(course: Course, assignment: Key) -> bytes:
@@ -106,24 +133,6 @@ def _stamp(course: Course, assignment: Key) -> str:
     return digest(text, extras(source), *declared_files(source, assignment).items())
 
 
-def _hand_out(course: Course, assignment: Key) -> None:
-    """Students need a handout unless the package that they have installed says the same."""
-    name = assignment.name
-    folder, checks = course.release(name), (course.source(name) / "checks.py").read_bytes()
-    notebook = (folder / f"{name}.ipynb").read_bytes()
-    path, files = folder / content.handout_name(name), list(map(str, assignment.files))
-    if name in content.assignment_names() and not files:
-        same_checks = checks == (content.packaged_folder(name) / "checks.py").read_bytes()
-        if same_checks and _code(notebook) == _code(content.packaged_notebook(name).read_bytes()):
-            course.ledger.remove(path)
-            return
-    course.ledger.write(path, make_handout(checks.decode("utf-8-sig"), notebook.decode(), files))
-
-
-def _code(notebook: bytes) -> list[tuple[str, str]]:
-    return [(cell.grade_id, cell.source) for cell in read_notebook(notebook).cells if cell.role]
-
-
 def _generate(course: Course, assignment: Key) -> bytes:
     """The student's notebook. nbgrader copies all that it finds, so it is shown nothing else."""
     from nbgrader.converters import GenerateAssignment, NbGraderException
@@ -131,7 +140,9 @@ def _generate(course: Course, assignment: Key) -> bytes:
 
     name, staging = assignment.name, course.root / _STAGING
     shutil.rmtree(staging, ignore_errors=True)
-    write(staging / "source" / name / f"{name}.ipynb", _source_notebook(course, assignment))
+    source = _source_notebook(course, assignment)
+    source = ask_for_handout(source) if needs_handout(course, assignment) else source
+    write(staging / "source" / name / f"{name}.ipynb", source)
     config = load_config(course.root)
     config.CourseDirectory.root = str(course.root)
     config.CourseDirectory.assignment_id = config.CourseDirectory.notebook_id = name

@@ -7,7 +7,7 @@ import invlib
 from invlib_app.classroom.folder.records import Result
 from invlib_app.classroom.grading.paper import Paper
 from invlib_app.running.files import digest
-from invlib_app.running.marking import mark
+from invlib_app.running.marking import mark_repaired
 from invlib_app.running.notebook.cells import Cell
 from invlib_app.running.notebook.read import UnreadableError, read_notebook
 from invlib_app.running.notebook.repair import repair
@@ -60,7 +60,7 @@ def _grade(job: Job, result: Result) -> list[Cell]:
     # Feedback shows a failing input. A seed that follows the code is of no use to a later attempt.
     seed = int(digest(job.secret, paper.name, code), 16)
     sandbox = replace(paper.sandbox, files={**job.files, **paper.sandbox.files})
-    marked = mark(repaired.cells, assignment, sandbox, seed)
+    marked = mark_repaired(repaired, assignment, sandbox, seed)
 
     sources = [cell.source for cell in notebook.cells]
     result.text = "" if sources == [cell.source for cell in paper.released] else digest(sources)

@@ -9,6 +9,7 @@ __all__ = ["CHECK_CALL", "Cell", "Notebook"]
 CHECK_CALL = re.compile(r"""^homework\.check\(\s*["'](\w+)["']\s*\);?[ \t]*(#.*)?$""", re.MULTILINE)
 _DEFINITION = re.compile(r"(?:async def|def|class) +(\w+)|([\w, ()\[\]*]+)(?::[^=]*)?=(?!=)")
 _HOMEWORK = re.compile(r"""\bHomework\(\s*["']([\w.-]+)["'](?:,\s*version=(\d{1,9}))?""")
+_SET_UP = re.compile(r"""\bHomework\(\s*["'][^()]{0,200}""")
 _STUDENT_ID = re.compile(r"""^STUDENT_ID *= *(?:["']([^"'\n]{0,200})["']|(\d+))""", re.MULTILINE)
 _UNQUOTED_ID = re.compile(r"^STUDENT_ID *= *(?![1-9]\d*\b)([\w@.-]{1,200}) *(?:#|$)", re.MULTILINE)
 
@@ -90,6 +91,13 @@ class Notebook:
         """A ``STUDENT_ID`` that Python cannot read, because it stands without quotes."""
         found = _UNQUOTED_ID.search(self._code())
         return found[1] if found else ""
+
+    def with_handout(self) -> bool:
+        """Whether it says that it was released with an instructor's checks."""
+        stated = self.metadata.get("invlib")
+        if found := _SET_UP.search(self._code()):
+            return "handout=True" in "".join(found[0].split())
+        return isinstance(stated, dict) and bool(stated.get("handout"))
 
     def typed_id(self) -> str:
         """What the student typed as ``STUDENT_ID``."""

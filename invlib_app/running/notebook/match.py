@@ -60,7 +60,8 @@ def same_text(one: Cell, other: Cell) -> bool:
 
 @lru_cache(maxsize=128)
 def _unformatted(source: str) -> str:
-    return "".join(source.split()).replace("'", '"').replace(",)", ")").replace(",]", "]")
+    source = "".join(source.split()).replace(",handout=True", "")  # each release may add or drop it
+    return source.replace("'", '"').replace(",)", ")").replace(",]", "]")
 
 
 def _alike(cell: Cell, model: Cell) -> bool:

@@ -30,17 +30,23 @@ class Repaired:
         What a person should look at.
     unanswered
         The written questions to which the notebook holds no answer anywhere.
+    pooled
+        Whether the student had the data of a handout. It is None for a notebook that was released
+        without one, if there is one now.
     """
 
     cells: list[Cell] = field(default_factory=list)
     repairs: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     unanswered: list[str] = field(default_factory=list)
+    pooled: bool | None = False
 
 
 def repair(notebook: Notebook, released: Sequence[Cell], assignment: Assignment) -> Repaired:
     """Fit a notebook to its assignment, or raise `UnreadableError` if it is for something else."""
     done = Repaired(flags=_doubts(notebook, assignment))
+    if notebook.with_handout() or Notebook(tuple(released)).with_handout():
+        done.pooled = notebook.with_handout() or None
     cells = list(notebook.cells)
     found = match(cells, released)
     _find_written(cells, released, found, done)

@@ -38,14 +38,17 @@ from invlib.linear.svd import (
     truncated_svd,
 )
 from invlib.linear.trade_off import TradeOff, trade_off
-from invlib.nonlinear.creeping import creeping, jumping
+from invlib.nonlinear.creeping import creeping
 from invlib.nonlinear.descent import conjugate_gradients, steepest_descent
 from invlib.nonlinear.errors_in_both import deming_line, orthogonal_line, york_line
+from invlib.nonlinear.gauss_newton import gauss_newton
+from invlib.nonlinear.history import History
+from invlib.nonlinear.jumping import jumping
 from invlib.nonlinear.linear_cg import linear_conjugate_gradients
-from invlib.nonlinear.loop import History
 from invlib.nonlinear.marquardt import marquardt
-from invlib.nonlinear.newton import gauss_newton, newton, quasi_newton
+from invlib.nonlinear.newton import newton
 from invlib.nonlinear.occam import occam
+from invlib.nonlinear.quasi_newton import quasi_newton
 from invlib.nonlinear.sensitivity import check_jacobian, implicit_jacobian, numerical_jacobian
 from invlib.search._run import SearchHistory
 from invlib.search.annealing import cooling_schedule, simulated_annealing

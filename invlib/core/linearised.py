@@ -1,6 +1,6 @@
 """The appraisal of a nonlinear fit, from the sensitivities at its result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,23 +33,28 @@ def determined_svd(A: Matrix, error: Vector) -> tuple[Matrix, Vector, Matrix, Ve
 
 
 def linearised_appraisal(
-    J: Matrix, A: Matrix, error: Vector, slope: Vector
+    J: Matrix,
+    A: Matrix,
+    error: Vector,
+    slope: Vector,
+    whole: Callable[[Matrix], Matrix] = np.asarray,
 ) -> tuple[DenseAppraisal, NDArray[np.intp]]:
     """Errors from the whitened sensitivities J, and the parameters that they leave undetermined.
 
     `A` is J with the prior's rows below it, if there is a prior. `slope` takes working parameters
     to physical ones: the covariance is physical, and the resolution stays in working parameters.
+    `whole` adds a column of zeros for each parameter that is held.
     """
     U, s, V, lengths = determined_svd(A, error)
     X, free, prior = V / s / lengths[:, None], np.eye(len(V)) - V @ V.T, len(A) > len(J)
     with np.errstate(over="ignore", invalid="ignore"):
         root = X * slope[:, None]
     appraisal = DenseAppraisal(
-        J,
-        X @ U[: len(J)].T,
+        whole(J),
+        whole(U[: len(J)] @ X.T).T,
         ErrorKind.POSTERIOR if prior else ErrorKind.LINEARISED,
-        root=root,
-        free=free,
+        root=whole(root.T).T,
+        free=whole(whole(free).T),
         rank=determined_svd(J, error)[1].size if prior else s.size,
         fitted=None if prior else s.size,
     )
@@ -57,11 +62,13 @@ def linearised_appraisal(
 
 
 def bound_notes(space: Workspace, x: Vector) -> list[str]:
-    """A remark on the parameters that rest on a bound, if any do."""
-    resting = np.flatnonzero((x <= space.lower) | (x >= space.upper))
-    if not resting.size:
-        return []
-    return [f"On a bound, which the errors take no account of: {listed(space, resting)}."]
+    """Remarks on the parameters that are held, and on those that rest on a bound."""
+    resting, notes = np.flatnonzero((x <= space.lower) | (x >= space.upper)), []
+    if held := space.varied.size - space.size:
+        notes.append(f"Held by equal bounds, with an error of 0: {held} of the parameters.")
+    if resting.size:
+        notes.append(f"On a bound, which the errors take no account of: {listed(space, resting)}.")
+    return notes
 
 
 def listed(space: Workspace, indices: NDArray[np.intp]) -> str:
@@ -90,7 +97,7 @@ def linearised_solution(
     usable = np.isfinite(J).all(axis=0) & (np.abs(J).max(axis=0) > VANISHED)
     J = np.where(usable, J, 0.0)
     appraisal, free = linearised_appraisal(
-        J, space.with_prior(x, J), error, space.physical_slope(x)
+        J, space.with_prior(x, J), error, space.physical_slope(x), space.whole
     )
     remarks = [*notes, *bound_notes(space, x)]
     if free.size:
@@ -109,5 +116,5 @@ def linearised_solution(
         _noise=problem.noise,
         _appraisal=appraisal,
         _bounds=problem.bounds or (-np.inf, np.inf),
-        _log=space.log,
+        _log=np.full(space.varied.size, problem.log),
     )

@@ -10,10 +10,9 @@ from scipy.linalg import solve_triangular
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
+from invlib.core.forward import Forward
 from invlib.core.inputs import as_array, as_filled, as_vector, covariance_root, require
 from invlib.core.noise import Noise
-
-__all__ = ["Gaussian", "Problem"]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -49,7 +48,8 @@ class Gaussian:
         if cov.ndim < 2:
             cov = np.diag(as_filled("cov", cov, mean.size, "parameter"))
         root = covariance_root("cov", cov, mean.size, "parameter")
-        vars(self).update(mean=mean, cov=cov, log=bool(log), _root=root)
+        inverse = solve_triangular(root, np.eye(mean.size), lower=True)
+        vars(self).update(mean=mean, cov=cov, log=bool(log), _root=root, _inverse=inverse)
 
     @property
     def std(self) -> Vector:
@@ -63,7 +63,7 @@ class Gaussian:
 
     def whitener(self) -> Matrix:
         """The inverse of `root`, which makes departures from the mean independent and unit."""
-        return solve_triangular(self.root, np.eye(self.mean.size), lower=True)
+        return vars(self)["_inverse"].copy()
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -90,7 +90,9 @@ class Problem:
         ``jacobian(m)`` returns the N × M derivatives of `forward` with respect to the physical
         parameters. Without it they are found by central differences.
     bounds
-        ``(lower, upper)``, each one number or M of them. Use ``np.inf`` for no bound.
+        ``(lower, upper)``, each one number or M of them. Use ``np.inf`` for no bound. Equal bounds
+        hold a parameter at that value, with an error of 0, whatever the start says of it. A list of
+        tuples is refused, because scipy reads it as a range for each parameter.
     prior
         A `Gaussian`. Without one the prior is uniform inside the bounds, and uniform in the
         logarithm where `log` says so.
@@ -165,7 +167,10 @@ class Problem:
         )
         if limits is not None:
             lower, upper, logged = np.broadcast_arrays(*limits, mask)
-            require("lower", lower, lower < upper, "bounds are (lower, upper), with upper above it")
+            require("lower", lower, lower <= upper, "bounds are (lower, upper), in that order")
+            require("lower", lower, (lower < upper) | np.isfinite(lower), "a held value is finite")
+            if np.all(lower == upper):
+                raise InputError("The bounds hold every parameter. Leave one of them some room.")
             require("upper", upper, ~logged | (upper > 0), "a parameter with log=True is positive")
         if prior is not None and prior.log and not mask.any():
             raise InputError(
@@ -187,14 +192,33 @@ class Problem:
     def objective(self, m: ArrayLike) -> Any:
         """What optimisers minimise, for one model or for any stack with parameters last.
 
-        It is infinite outside the bounds and where `forward` fails.
+        Returns
+        -------
+        float or ndarray
+            A value for each model. It is infinite outside the bounds and where `forward` fails.
         """
-        from invlib.core.workspace import Workspace
-
         models = np.atleast_1d(as_array("m", m))
-        space = Workspace(self, size=models.shape[-1])
-        values = space.objective(space.to_working(models.reshape(-1, space.size)))
-        return values.reshape(models.shape[:-1]) if models.ndim > 1 else float(values[0])
+        M = models.shape[-1]
+        if self.size not in (None, M):
+            raise InputError(f"A model has {M} entries, but the problem needs {self.size}.")
+        lower, upper = self.bounds or (-np.inf, np.inf)
+        inside = ((lower <= models) & (models <= upper) & ~(self.log & (models < 0))).all(axis=-1)
+        values, forward = (
+            np.full(inside.shape, np.inf),
+            Forward(self.forward, self.d.size, self.vectorized),
+        )
+        with np.errstate(all="ignore"):
+            e = self._residual(models[inside], forward.call(models[inside]))
+            values[inside] = np.fmin(np.vecdot(e, e), np.inf)
+        return values if models.ndim > 1 else float(values)
+
+    def _residual(self, m: Matrix, predicted: Matrix) -> Matrix:
+        """The residuals over their errors, and then the prior's."""
+        e, prior = self.noise.whiten((self.d - predicted).T).T, self.prior
+        if prior is None:
+            return e
+        departure = prior.mean - (np.log(m, m.copy(), where=self.log) if prior.log else m)
+        return np.concatenate([e, departure @ prior.whitener().T], axis=-1)
 
     def __repr__(self) -> str:
         parameters = "" if self.size is None else f", M = {self.size}"
@@ -221,6 +245,12 @@ def _limits(bounds: Any) -> tuple[Vector, Vector]:
             "bounds must be the pair (lower, upper). If you have a pair for each parameter, pass "
             "np.transpose(bounds)."
         ) from None
+    if isinstance(bounds, list) and all(isinstance(b, tuple) and len(b) == 2 for b in bounds):
+        raise InputError(
+            f"bounds is {bounds}, which is ambiguous. If these are the ranges of two parameters, "
+            f"pass {([lower[0], upper[0]], [lower[1], upper[1]])}. If they are the lower and the "
+            f"upper bounds, pass {(list(lower), list(upper))}."
+        )
 
     def side(name: str, value: Any, absent: float) -> Vector:
         array = as_array(name, absent if value is None else value, infinite=True)

@@ -1,9 +1,11 @@
 """A `Problem` as a solver sees it during one run: in working parameters, with its calls counted.
 
 The working parameters x are the physical ones m, or their natural logarithms where the problem
-says `log`. Methods here take one vector x or a K × M stack, and do not check it.
+says `log`, less those that equal bounds hold. So no solver has to know of either. Methods here take
+one vector x or a K × M stack, and do not check it.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,27 +13,24 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
-from invlib.core.derivatives import central_differences
+from invlib.core.derivatives import Derivatives, Differences
 from invlib.core.errors import InputError
+from invlib.core.forward import Forward
 from invlib.core.inputs import as_vector, require
 from invlib.core.problem import Problem
 
-__all__ = ["Workspace"]
-
-#: What a forward model may raise to say that a model is impossible.
-FAILURES = (ArithmeticError, ValueError)
 UNSIZED = (
     " Nothing in the Problem says how many parameters there are, so one is assumed: if there are "
     "more, give bounds with an entry for each."
 )
 
 
-class Workspace:
+class Workspace(Forward):
     """Evaluates a problem for a solver.
 
     With a `start` (in physical units) it is checked and evaluated, which gives `start` (in working
-    parameters) and `start_predicted`. `lower` and `upper` are the working bounds, `log` flags the
-    logarithmic parameters, and `evaluations` counts the models given to the forward function.
+    parameters) and `start_predicted`. `varied` flags the physical parameters that are not held, and
+    `size` counts them. `lower`, `upper` and `log` describe the working parameters.
     """
 
     def __init__(
@@ -44,58 +43,73 @@ class Workspace:
         model = None if start is None else as_vector("start", start, problem.size, "parameter")
         if size is not None and problem.size not in (None, size):
             raise InputError(f"A model has {size} entries, but the problem needs {problem.size}.")
+        super().__init__(problem.forward, problem.d.size, problem.vectorized)
         self.problem = problem
-        self.size: int = model.size if model is not None else size or problem.size or 1
+        M = model.size if model is not None else size or problem.size or 1
         #: What else may make forward fail, if the number of parameters is a mere guess.
         self._doubt = UNSIZED if model is None and not size and problem.size is None else ""
-        self._failures = (*FAILURES, IndexError) if self._doubt else FAILURES
-        self.log = np.broadcast_to(problem.log, self.size)
-        self._any_log, self._all_log = bool(self.log.any()), bool(self.log.all())
-        lower, upper = problem.bounds or (-np.inf, np.inf)
-        self._least = np.where(self.log, np.maximum(lower, 0.0), lower)
-        self._most = np.broadcast_to(upper, self.size)
+        self._failures += (IndexError,) if self._doubt else ()
+        log, (lower, upper) = np.full(M, problem.log), problem.bounds or (-np.inf, np.inf)
+        self._least, self._most = np.where(log, np.maximum(lower, 0.0), lower), np.full(M, upper)
+        self.varied = self._least < self._most
+        self.log = log[self.varied]
+        self.size: int = self.log.size
+        self._any_log, self._any_held = bool(self.log.any()), self.size < M
         self.lower, self.upper = self.to_working(self._least), self.to_working(self._most)
-        self._prior = None if problem.prior is None else problem.prior.whitener()
-        self.evaluations = 0
+        data = np.abs(problem.noise.whiten(problem.d))
+        #: The length of the weighted data. If they are all zero, the first residual stands in for
+        #: it, up to the size of their errors.
+        self.data_length, self._level, self._first = float(np.hypot.reduce(data)), data.max(), 0.0
         if model is not None:
-            require("start", model, ~self.log | (model > 0), "with log=True it must be above zero")
-            inside = (self._least <= model) & (model <= self._most)
+            require("start", model, ~log | (model > 0), "with log=True it must be above zero")
+            inside = ~self.varied | ((self._least <= model) & (model <= self._most))
             require("start", model, inside, "it must lie inside the bounds")
             self.start = self.to_working(model)
             self.start_predicted = self.require_finite(self.start, "the start")
+            if not self._level:
+                self._first = np.abs(problem.noise.whiten(self.start_predicted)).max()
+                self.data_length = min(self._first, 1.0)
 
     def to_working(self, m: Matrix) -> Matrix:
-        """Physical parameters as working ones; NaN where there is no logarithm."""
+        """Physical parameters as working ones, in a new array; NaN where there is no logarithm."""
+        x = np.asarray(m, dtype=float)[..., self.varied]
         with np.errstate(all="ignore"):
-            return np.where(self.log, np.log(m), m)
+            return np.where(self.log, np.log(x), x) if self._any_log else x
 
     def to_physical(self, x: Matrix) -> Matrix:
-        """Working parameters as physical ones, in a new array."""
+        """Working parameters as physical ones, with those that are held, in a new array."""
         if not self._any_log:
-            return np.array(x, dtype=float)
+            return self.whole(x, self._least)
         with np.errstate(all="ignore"):
-            m = np.exp(x) if self._all_log else np.where(self.log, np.exp(x), x)
-        if self.problem.bounds is None:
-            return m
+            m = self.whole(np.where(self.log, np.exp(x), x), self._least)
         # exp(log(bound)) can round to just outside the bound.
-        return np.minimum(np.maximum(m, self._least), self._most)
+        return m if self.problem.bounds is None else np.clip(m, self._least, self._most)
+
+    def whole(self, values: Matrix, held: Vector | float = 0.0) -> Matrix:
+        """A copy with an entry for each physical parameter, along the last axis."""
+        if not self._any_held:
+            return np.array(values, dtype=float)
+        whole = np.full((*np.shape(values)[:-1], self.varied.size), held)
+        whole[..., self.varied] = values
+        return whole
 
     def physical_slope(self, x: Vector) -> Vector:
-        """The derivative of each physical parameter with respect to its working one."""
-        return np.where(self.log, self.to_physical(x), 1.0)
+        """The derivative of each varied physical parameter with respect to its working one."""
+        return np.where(self.log, self.to_physical(x)[self.varied], 1.0)
 
     def name(self, j: int) -> str:
-        """What to call parameter j in a message."""
+        """What to call working parameter j in a message."""
+        j = int(np.flatnonzero(self.varied)[j])
         return self.problem.names[j] if self.problem.names else f"m[{j}]"
 
     def require_box(self, purpose: str) -> None:
         """Raise unless every working parameter has two finite bounds, which `purpose` needs."""
         unbounded = np.flatnonzero(~np.isfinite(self.lower) | ~np.isfinite(self.upper))
         if unbounded.size:
-            j = unbounded[0]
+            j, least, most = unbounded[0], self._least[self.varied], self._most[self.varied]
             raise InputError(
                 f"{purpose} needs finite bounds (above zero where log=True), but {self.name(j)} "
-                f"runs from {self._least[j]:g} to {self._most[j]:g}. Give the Problem "
+                f"runs from {least[j]:g} to {most[j]:g}. Give the Problem "
                 "bounds=(lower, upper)."
             )
 
@@ -103,20 +117,20 @@ class Workspace:
         """The prediction at x, or an error that says how the forward model fails `where`."""
         self.evaluations += 1
         m = self.to_physical(x)
-        shown = np.array2string(m, precision=6, threshold=12, separator=", ")
+        show = partial(np.array2string, m, precision=6, threshold=12, separator=", ")
         advice = "Choose a model at which it works, or set bounds or log=True." + self._doubt
         try:
             with np.errstate(all="ignore"):
-                raw = self.problem.forward(m)
+                raw = self.problem.forward(m.copy())
         except self._failures as error:
             raise InputError(
-                f"forward fails at {where}, {shown}, with {error!r}. {advice}"
+                f"forward fails at {where}, {show()}, with {error!r}. {advice}"
             ) from error
         predicted = self._shaped(raw, None)
         if not np.isfinite(self.misfit(x, predicted)):
             i = int(np.argmax(np.abs(predicted)))
             raise InputError(
-                f"forward gives {np.ravel(raw)[i]} for datum {i} at {where}, {shown}, so the "
+                f"forward gives {np.ravel(raw)[i]} for datum {i} at {where}, {show()}, so the "
                 f"misfit is not a finite real number. {advice}"
             )
         return predicted
@@ -124,47 +138,12 @@ class Workspace:
     def predict(self, x: Matrix) -> Matrix:
         """The predicted data, with NaN where the forward model fails. Bounds are not checked."""
         with np.errstate(all="ignore"):
-            return self._predict(self.to_physical(x))
-
-    def _predict(self, m: Matrix) -> Matrix:
-        count = len(m) if m.ndim == 2 else None
-        if count is None or (count > 1 and self.problem.vectorized):
-            try:
-                raw = self.problem.forward(m if count is None else m.copy())
-            except self._failures:
-                if count is None:
-                    self.evaluations += 1
-                    return np.full(self.problem.d.size, np.nan)
-            else:
-                self.evaluations += count or 1
-                return self._shaped(raw, count)
-        return np.array([self._predict(row) for row in m]).reshape(len(m), self.problem.d.size)
-
-    def _shaped(self, raw: Any, count: int | None) -> Matrix:
-        N = self.problem.d.size
-        shape = (N,) if count is None else (count, N)
-        if type(raw) is np.ndarray and raw.shape == shape and raw.dtype == float:
-            return raw.copy()
-        array = np.ma.filled(raw, np.nan) if np.ma.is_masked(raw) else np.asarray(raw)
-        if array.dtype.kind == "c":
-            array = np.where(array.imag == 0, array.real, np.nan)
-        if raw is None or array.squeeze().shape != tuple(n for n in shape if n != 1):
-            got = "None" if raw is None else f"shape {array.shape}"
-            given = "one model" if count is None else f"a stack of {count} models (vectorized=True)"
-            raise InputError(
-                f"forward returned {got} for {given}, but must return shape {shape}: a value for "
-                "each datum."
-            )
-        return array.astype(float).reshape(shape)
+            return self.call(self.to_physical(x))
 
     def residual(self, x: Matrix, predicted: Matrix) -> Matrix:
         """The residuals over their errors, then the prior's. Their squares sum to the objective."""
         problem = self.problem
-        scaled = problem.noise.whiten((problem.d - predicted).T).T
-        if problem.prior is None or self._prior is None:
-            return scaled
-        departure = problem.prior.mean - (x if problem.prior.log else self.to_physical(x))
-        return np.concatenate([scaled, departure @ self._prior.T], axis=-1)
+        return problem._residual(x if problem.prior is None else self.to_physical(x), predicted)
 
     def misfit(self, x: Matrix, predicted: Matrix) -> Any:
         """The objective, from predictions already made. Infinite where it is not a number."""
@@ -192,33 +171,40 @@ class Workspace:
         return density
 
     def sensitivity(self, x: Vector, predicted: Vector) -> tuple[Matrix, Vector]:
-        """The N × M derivatives of the whitened data, and each column's relative error.
+        """The derivatives of the whitened data, and each column's relative error.
 
         Entries that cannot be had are not finite.
         """
-        problem = self.problem
         with np.errstate(all="ignore"):
-            if problem.jacobian is None:
-                return self.differences(x, predicted)
-            J = problem.noise.whiten(self._given_jacobian(self.to_physical(x)))
-            return J * self.physical_slope(x), np.full(self.size, EPSILON * max(J.shape))
+            return self.derivatives(x, predicted)[:2]
 
-    def differences(self, x: Vector, predicted: Vector) -> tuple[Matrix, Vector]:
-        """`sensitivity` by central differences, whether or not the problem has a Jacobian."""
+    def derivatives(self, x: Vector, predicted: Vector, guide: Matrix | None = None) -> Derivatives:
+        """From the problem's Jacobian if it has one, and otherwise `differences`."""
+        if self.problem.jacobian is None:
+            return self.differences(x, predicted, guide)
+        J = self.problem.noise.whiten(self._given_jacobian(self.to_physical(x)))
+        J = J[:, self.varied] * self.physical_slope(x)
+        return Derivatives(J, np.full(self.size, EPSILON * max(J.shape)))
+
+    def differences(self, x: Vector, predicted: Vector, guide: Matrix | None = None) -> Derivatives:
+        """Central differences; or forward ones, given the derivatives at a `guide` point nearby."""
         whiten = self.problem.noise.whiten
-        return central_differences(
+        differences = Differences(
             lambda stack: whiten(self.predict(stack).T).T,
             x,
+            getattr(self, "start", x),
             whiten(predicted),
-            level=float(np.abs(whiten(self.problem.d)).max()),
-            log=self.log,
-            lower=self.lower,
-            upper=self.upper,
+            self._level,
+            self._first,
+            self.log,
+            self.lower,
+            self.upper,
         )
+        return differences.central() if guide is None else differences.forward(guide)
 
     def _given_jacobian(self, m: Vector) -> Matrix:
         assert self.problem.jacobian is not None
-        shape = (self.problem.d.size, self.size)
+        shape = (self.problem.d.size, m.size)
         try:
             raw = self.problem.jacobian(m)
         except ArithmeticError:
@@ -233,7 +219,8 @@ class Workspace:
 
     def with_prior(self, x: Vector, J: Matrix) -> Matrix:
         """J with the prior's rows below: minus the derivative of `residual`."""
-        if self.problem.prior is None or self._prior is None:
+        prior = self.problem.prior
+        if prior is None:
             return J
-        slope = 1.0 if self.problem.prior.log else self.physical_slope(x)
-        return np.vstack([J, self._prior * slope])
+        slope = 1.0 if prior.log else self.physical_slope(x)
+        return np.vstack([J, prior.whitener()[:, self.varied] * slope])

@@ -3,16 +3,42 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.core.arrays import Vector
-from invlib.core.errors import InputError
-from invlib.core.inputs import as_positive
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.inputs import as_choice, as_positive
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.nonlinear.line_search import line_search
-from invlib.nonlinear.local import Linearisation, Point
-from invlib.nonlinear.loop import Method, Stop, iterate
+from invlib.nonlinear._line_search import line_search
+from invlib.nonlinear._local import Linearisation, Point
+from invlib.nonlinear._loop import minimise
+from invlib.nonlinear._stopping import Minimum, Stop
 
-__all__ = ["conjugate_gradients", "steepest_descent"]
+NARROW = "The valley may be too narrow for this method: try marquardt."
+#: A fixed step has plainly diverged once the objective is this many times the start's.
+DIVERGED = 1e12
+#: Conjugacy wears off on a nonlinear problem, so it begins afresh after so many times M steps.
+CYCLES = 10
+
+
+def exact_step(G: Matrix, p: Vector, r: Vector) -> float:
+    """How far to go along p to the lowest point of the bowl: α = pᵀr / pᵀHp, with H = GᵀG.
+
+    r = Gᵀe points downhill. The rows of G and e are divided by the data's errors.
+    """
+    Gp = G @ p
+    return float(p @ r / (Gp @ Gp))
+
+
+def conjugate_direction(
+    r: Vector, previous: Vector, p: Vector, rule: str = "fletcher-reeves"
+) -> Vector:
+    """The next direction r + β p, from the last one p and the `previous` downhill direction r₀.
+
+    Fletcher and Reeves take β = rᵀr / r₀ᵀr₀. Polak and Ribière take rᵀ(r − r₀) / r₀ᵀr₀, or 0 if
+    that is negative. On a linear problem the two are the same.
+    """
+    above = r @ r if rule == "fletcher-reeves" else max(r @ (r - previous), 0.0)
+    beta = above / (previous @ previous)
+    return r + beta * p
 
 
 def steepest_descent(
@@ -31,23 +57,35 @@ def steepest_descent(
     Parameters
     ----------
     problem, start, tolerance, max_iterations
-        As for `marquardt`.
+        See :func:`~invlib.marquardt`.
     step
-        A fixed factor: the working parameters change by ``-step * gradient``, with no scaling.
+        A fixed factor. The working parameters change by ``-step * gradient``, with no scaling.
         By default each step goes to the lowest point along its line.
     scaled
         Whether the parameters are first scaled to equal sensitivity, so that the path does not
         depend on their units. False gives the textbook's path.
+
+    Returns
+    -------
+    Solution
+        The local minimum, with errors linearised there and a :class:`~invlib.History`.
 
     Examples
     --------
     >>> steepest_descent(Problem(lambda m: 2 * m**3, [16]), [1]).model.round(6)
     array([2.])
     """
-    method = _Steepest(problem, start, tolerance)
-    method.scaled = scaled
-    method.fixed = None if step is None else as_positive("step", step)
-    return iterate(method, max_iterations)
+    fixed = None if step is None else as_positive("step", step)
+
+    def descend(here: Linearisation) -> Point | None:
+        r, D = here.free * here.r, here.scale if scaled else 1.0
+        if fixed is None:
+            return line_search(here, r / D / D, exact_step)
+        there = here.at(here.x + 2 * fixed * r)  # the gradient of chi-squared is -2 r
+        return there if there.objective < DIVERGED * here.first else None
+
+    test = Minimum(tolerance, advice=NARROW) if fixed is None else _FixedStep(tolerance)
+    return minimise("Steepest descent", problem, start, descend, test, max_iterations)
 
 
 def conjugate_gradients(
@@ -61,17 +99,22 @@ def conjugate_gradients(
 ) -> Solution:
     """Descend along the gradient plus a share of the last direction, which stops the zigzag.
 
-    For a matrix kernel use `linear_conjugate_gradients`.
+    For a matrix kernel use :func:`~invlib.linear_conjugate_gradients`.
 
     Parameters
     ----------
     problem, start, tolerance, max_iterations
-        As for `marquardt`.
+        See :func:`~invlib.marquardt`.
     rule
-        The formula for that share: ``"polak-ribiere"``, which is never let fall below zero, or
+        The formula for that share is ``"polak-ribiere"``, which is never let fall below zero, or
         ``"fletcher-reeves"``. Both begin afresh after 10 M steps.
     scaled
-        As for `steepest_descent`.
+        Whether the parameters are first scaled to equal sensitivity.
+
+    Returns
+    -------
+    Solution
+        The local minimum, with errors linearised there and a :class:`~invlib.History`.
 
     Examples
     --------
@@ -79,57 +122,27 @@ def conjugate_gradients(
     >>> conjugate_gradients(problem, [1, 4]).model.round(6)
     array([2., 3.])
     """
-    if rule not in ("polak-ribiere", "fletcher-reeves"):
-        raise InputError(f"rule is {rule!r}, but must be 'polak-ribiere' or 'fletcher-reeves'.")
-    method = _Conjugate(problem, start, tolerance)
-    method.scaled, method.rule = scaled, rule
-    return iterate(method, max_iterations)
+    as_choice("rule", rule, ["polak-ribiere", "fletcher-reeves"])
+    run = 0  # the steps since the last fresh beginning, which fixes the scales D
+    D = r = p = np.empty(0)
 
-
-class _Steepest(Method):
-    name = "Steepest descent"
-    scaled: bool
-    fixed: float | None = None
-
-    def step(self, here: Linearisation) -> Point | None:
-        downhill = np.where(here.free, here.downhill, 0.0)
-        if self.fixed is None:
-            scale = here.scale if self.scaled else 1.0
-            return line_search(here, downhill / scale / scale)
-        there = here.at(here.x + 2 * self.fixed * downhill)
-        return there if there.objective < 1e12 * self.first else None
-
-    def judge(self, here: Linearisation, stalled: bool) -> Stop | Point | None:
-        if stalled and self.fixed is not None and here.objective >= self.first and here.A.any():
-            reason = f"a fixed step of {self.fixed:g} does not descend. Change it, or leave it out."
-            return Stop(False, reason)
-        return super().judge(here, stalled)
-
-    @property
-    def advice(self) -> str:
-        return "The valley may be too narrow for this method: try marquardt."
-
-
-class _Conjugate(_Steepest):
-    name = "Conjugate gradients"
-    rule: str
-    #: The steps since the last fresh beginning, its scale, and the last gradient and direction.
-    run = 0
-    scale: Vector
-    last: Vector
-    direction: Vector
-
-    def step(self, here: Linearisation) -> Point | None:
-        if 0 < self.run < 10 * here.x.size:
-            downhill, last = np.where(here.free, here.downhill, 0.0) / self.scale, self.last
-            if self.rule == "fletcher-reeves":
-                beta = downhill @ downhill / (last @ last)
-            else:
-                beta = np.maximum(downhill @ (downhill - last) / (last @ last), 0.0)
-            self.direction, self.last = downhill + beta * self.direction, downhill
-            if (there := line_search(here, self.direction / self.scale)) is not None:
-                self.run += 1
+    def step(here: Linearisation) -> Point | None:
+        nonlocal run, D, r, p
+        if 0 < run < CYCLES * here.x.size:
+            run, previous, r = run + 1, r, here.free * here.r / D
+            p = conjugate_direction(r, previous, p, rule)
+            if there := line_search(here, p / D, exact_step):
                 return there
-        self.run, self.scale = 1, here.scale if self.scaled else np.ones(here.x.size)
-        self.direction = self.last = np.where(here.free, here.downhill, 0.0) / self.scale
-        return line_search(here, self.direction / self.scale)
+        run, D = 1, here.scale if scaled else np.ones(here.x.size)
+        p = r = here.free * here.r / D
+        return line_search(here, p / D, exact_step)
+
+    test = Minimum(tolerance, advice=NARROW)
+    return minimise("Conjugate gradients", problem, start, step, test, max_iterations)
+
+
+class _FixedStep(Minimum):
+    def judge(self, here: Linearisation, stalled: bool) -> Stop | Point | None:
+        if stalled and here.objective >= here.first and here.G.any():
+            return Stop(False, "the fixed step does not descend. Change it, or leave it out.")
+        return super().judge(here, stalled)

@@ -12,7 +12,31 @@ from invlib.core.linearised import linearised_appraisal
 from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 
-__all__ = ["deming_line", "orthogonal_line", "york_line"]
+#: The directions to try, as angles from the horizontal: one for each degree, and more near the
+#: axes, where very unequal errors make narrow minima. One nearer than `AXIS` lies on an axis.
+AXIS = 1e-9
+NEAR = np.geomspace(AXIS, 1e-2, 22)
+QUARTER = np.concatenate([NEAR, np.linspace(0.02, np.pi / 2 - 0.02, 90), np.pi / 2 - NEAR])
+ANGLES = np.sort(np.concatenate([-QUARTER, QUARTER, [np.pi / 2 + AXIS]]))
+#: Misfits that differ by less than this share differ by rounding.
+ALIKE = 1e-12
+#: All the angles are tried at once for so many points, and in batches for more, to save memory.
+BATCH = 100
+
+
+def york_misfit(
+    z: Vector, y: Vector, sigma_z: Vector, sigma_y: Vector, rho: Vector, slope: Vector | float
+) -> tuple[Vector, Vector, Vector]:
+    """The residuals e, their variances σ² and the moved points ẑ, for the best line of a slope m₂.
+
+    σ² = σy² + m₂² σz² − 2 m₂ ρ σz σy is the effective variance, and χ² = Σ e² / σ². The best
+    intercept is a weighted mean. A column of slopes gives a row of results for each.
+    """
+    variance = sigma_y**2 + (slope * sigma_z) ** 2 - 2 * slope * rho * sigma_z * sigma_y
+    height = y - slope * z
+    e = height - np.average(height, axis=-1, weights=1 / variance, keepdims=True)
+    moved = z + (slope * sigma_z - rho * sigma_y) * sigma_z * e / variance
+    return e, variance, moved
 
 
 def york_line(
@@ -68,19 +92,21 @@ def york_line(
 
     # In units of the points' spread, no direction is favoured by the choice of units.
     across, up = np.ptp(z), np.ptp(y) or sigma_y.max() or 1.0
-    cloud = _Cloud(
-        (z - z.mean()) / across, (y - y.mean()) / up, sigma_z / across, sigma_y / up, correlation
+    points = (z - z.mean()) / across, (y - y.mean()) / up, sigma_z / across, sigma_y / up
+    slope = _best_slope(*points, correlation) if np.ptp(y) else 0.0
+    require(
+        "sigma_y",
+        sigma_y,
+        (sigma_y > 0) | (slope != 0),
+        "the best line is level, so it must be above zero",
     )
-    slope = np.tan(cloud.best_angle()) * up / across if np.ptp(y) else 0.0
-    variance = sigma_y**2 + (slope * sigma_z) ** 2 - 2 * slope * correlation * sigma_z * sigma_y
-    require("sigma_y", sigma_y, variance > 0, "the best line is level, so it must be above zero")
-    middle, height = (np.average(values, weights=variance.min() / variance) for values in (z, y))
-    residual = y - height - slope * (z - middle)
-    moved = z + residual * sigma_z * (slope * sigma_z - correlation * sigma_y) / variance
+    e, variance, moved = york_misfit(*points, correlation, slope)
+    slope, residual, variance = slope * up / across, e * up, variance * up**2
+    moved = z.mean() + moved * across
     noise = Noise(np.sqrt(variance), given=True)
     G = noise.whiten(np.column_stack([np.ones(z.size), moved]))
     return Solution(
-        model=np.array([height - slope * middle, slope]),
+        model=np.array([np.mean(y - residual) - slope * z.mean(), slope]),
         predicted=y - residual,
         residual=residual,
         method="York's line",
@@ -91,10 +117,15 @@ def york_line(
 
 
 def deming_line(z: ArrayLike, y: ArrayLike, *, sigma_ratio: float) -> Solution:
-    """`york_line` for errors of unknown size, of which only ``sigma_y / sigma_z`` is known.
+    """The best line for errors of unknown size, of which only ``sigma_y / sigma_z`` is known.
 
-    `sigma_ratio` is that ratio of standard deviations, not of variances. The noise is estimated
-    from the residuals.
+    `sigma_ratio` is that ratio of standard deviations, not of variances.
+
+    Returns
+    -------
+    Solution
+        ``[intercept, slope]`` by :func:`~invlib.york_line`, with the noise estimated from the
+        residuals.
 
     Examples
     --------
@@ -113,7 +144,12 @@ def deming_line(z: ArrayLike, y: ArrayLike, *, sigma_ratio: float) -> Solution:
 def orthogonal_line(z: ArrayLike, y: ArrayLike) -> Solution:
     """The line with the least sum of squared perpendicular distances, which is its `chi2`.
 
-    It is `deming_line` with equal errors, so z and y must be in the same unit.
+    It is :func:`~invlib.deming_line` with equal errors, so z and y must be in the same unit.
+
+    Returns
+    -------
+    Solution
+        ``[intercept, slope]``, with the noise estimated from the residuals.
 
     Examples
     --------
@@ -123,49 +159,33 @@ def orthogonal_line(z: ArrayLike, y: ArrayLike) -> Solution:
     return dataclasses.replace(deming_line(z, y, sigma_ratio=1.0), method="Orthogonal line")
 
 
-@dataclasses.dataclass(frozen=True)
-class _Cloud:
-    z: Vector
-    y: Vector
-    sigma_z: Vector
-    sigma_y: Vector
-    correlation: Vector
+def _best_slope(*points: Vector) -> float:
+    """The slope of least chi-squared, for the arguments of `york_misfit`."""
+    from scipy.optimize import brentq
 
-    def misfit(self, angle: Vector | float) -> Vector:
-        """Chi-squared of the best line in each direction, and then its derivative by the angle."""
-        cos, sin = np.cos(angle)[..., None], np.sin(angle)[..., None]
-        zz, yy = self.sigma_z**2, self.sigma_y**2
-        zy = self.correlation * self.sigma_z * self.sigma_y
-        variance = yy * cos**2 + zz * sin**2 - 2 * zy * sin * cos
-        turning = 2 * (zz - yy) * sin * cos - 2 * zy * (cos**2 - sin**2)
-        weight = 1 / np.maximum(variance, 1e-30 * (zz + yy))
-        distance = self.y * cos - self.z * sin
-        distance -= (np.vecdot(weight, distance) / weight.sum(axis=-1))[..., None]
-        pull = weight * distance
-        slope = -np.vecdot(pull, 2 * (self.y * sin + self.z * cos) + pull * turning)
-        return np.array([np.vecdot(pull, distance), slope])
+    def misfit(angle: Vector | float) -> Vector:
+        """Chi-squared, and half its derivative by the slope."""
+        z, y, sigma_z, sigma_y, rho = points
+        slope = np.tan(angle)[..., None]
+        e, variance, moved = york_misfit(
+            z, y, sigma_z, sigma_y, rho, np.where(slope, slope, AXIS**2)
+        )
+        return np.array([np.vecdot(e, e / variance), -np.vecdot(moved, e / variance)])
 
-    def best_angle(self) -> float:
-        from scipy.optimize import brentq
-
-        # Very unequal errors make narrow minima near the axes, so the search is denser there.
-        near = np.geomspace(1e-9, 1e-2, 22)
-        quarter = np.concatenate([near, np.linspace(0.02, np.pi / 2 - 0.02, 90), np.pi / 2 - near])
-        angles = np.sort(np.concatenate([-quarter, quarter, [np.pi / 2 + near[0]]]))
-        batches = np.array_split(angles, 1 + self.z.size // 100)
-        misfit, slope = np.hstack([self.misfit(batch) for batch in batches if batch.size])
-        if np.ptp(misfit) <= 1e-12 * misfit.max():
-            raise InversionError(
-                "Every direction fits these points equally well, so they determine no line. "
-                "Add points that lie further apart."
-            )
-        minima = [
-            brentq(lambda angle: self.misfit(angle)[1], angles[k], angles[k + 1], xtol=1e-17)
-            for k in np.flatnonzero((slope[:-1] < 0) & (slope[1:] >= 0))
-        ]
-        best = min(minima or angles, key=lambda angle: self.misfit(angle)[0])
-        if abs(np.cos(best)) < 2e-9:
-            raise InversionError(
-                "The best line is vertical, so it has no slope. Swap z and y, with their errors."
-            )
-        return best
+    batches = np.array_split(ANGLES, min(1 + points[0].size // BATCH, ANGLES.size))
+    chi2, rate = np.hstack([misfit(batch) for batch in batches])
+    if np.ptp(chi2) <= ALIKE * chi2.max():
+        raise InversionError(
+            "Every direction fits these points equally well, so they determine no line. "
+            "Add points that lie further apart."
+        )
+    minima = [
+        brentq(lambda angle: misfit(angle)[1], ANGLES[k], ANGLES[k + 1], xtol=EPSILON / 10)
+        for k in np.flatnonzero((rate[:-1] < 0) & (rate[1:] >= 0))
+    ]
+    best = min(minima or ANGLES, key=lambda angle: misfit(angle)[0])
+    if abs(np.cos(best)) < 2 * AXIS or chi2[-1] <= (1 + ALIKE) * misfit(best)[0]:
+        raise InversionError(
+            "The best line is vertical, so it has no slope. Swap z and y, with their errors."
+        )
+    return float(np.tan(best))

@@ -1,23 +1,45 @@
 """Conjugate gradients for linear least squares, with only products by G and its transpose."""
 
 import warnings
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
 
 from invlib.core.appraisal import DenseAppraisal, ErrorKind, ProbedAppraisal
-from invlib.core.arrays import EPSILON
+from invlib.core.arrays import EPSILON, Vector
 from invlib.core.errors import InversionWarning
 from invlib.core.inputs import as_count, as_filled, as_positive
 from invlib.core.linearised import linearised_appraisal
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
 from invlib.linear.system import System
-from invlib.nonlinear.loop import History
+from invlib.nonlinear.descent import conjugate_direction
+from invlib.nonlinear.history import History
 
-__all__ = ["linear_conjugate_gradients"]
+#: Products with so many random vectors give the columns' lengths closely enough for the test.
+PROBES = 8
+#: The rounding error of a residual that is updated step by step, as a share of its first length.
+ROUNDING = 16 * EPSILON
+
+
+def conjugate_steps(G: Any, d: Vector, m: Vector) -> Iterator[tuple[Vector, Vector, Vector]]:
+    """Each model m of conjugate gradients, with its residual e and downhill direction r = Gᵀe.
+
+    The rows of G and d are divided by the data's errors. G is only ever multiplied by a vector.
+    """
+    e = d - G @ m
+    p = r = G.T @ e
+    while True:
+        yield m, e, r
+        Gp = G @ p
+        alpha = (p @ r) / (Gp @ Gp)
+        m, e = m + alpha * p, e - alpha * Gp
+        previous, r = r, G.T @ e
+        p = conjugate_direction(r, previous, p)
 
 
 def linear_conjugate_gradients(
@@ -38,19 +60,19 @@ def linear_conjugate_gradients(
     Parameters
     ----------
     G, d, sigma, cov
-        As for `least_squares`. G may be sparse or a `LinearOperator`.
+        See :func:`~invlib.least_squares`. G may be sparse or a `LinearOperator`.
     start
         The first model.
     tolerance
         It has converged when the cosine of the angle between the residual and each column of G
         is below this, or the residual is down to rounding error.
     max_iterations
-        The most steps to take. The `History` keeps every model.
+        The most steps to take. The :class:`~invlib.History` keeps every model.
 
     Returns
     -------
     Solution
-        Its errors are those of the converged fit. Reading them factorises a dense copy of G.
+        With the errors of the converged fit. Reading them factorises a dense copy of G.
 
     Examples
     --------
@@ -63,29 +85,23 @@ def linear_conjugate_gradients(
     tolerance = as_positive("tolerance", tolerance)
     max_iterations = as_count("max_iterations", max_iterations, 0)
     m = as_filled("start", start, system.size, "parameter")
-    # Products with random vectors give the columns' lengths closely enough for the test.
-    probes = np.random.default_rng(0).standard_normal((system.d.size, 8))
+    probes = np.random.default_rng(0).standard_normal((system.d.size, PROBES))
     lengths = np.abs(G.T @ whiten(probes, transpose=True)).mean(axis=1)
-
-    r = system.unexplained(m)
-    rounding = 16 * EPSILON * (np.linalg.norm(system.data) + np.linalg.norm(r))
-    direction = downhill = G.T @ whiten(r, transpose=True)
-    models, misfits = [m], [r @ r]
-    while True:
-        allowed = lengths * (tolerance * np.linalg.norm(r) + rounding)
-        converged = bool(np.all(np.abs(downhill) <= allowed))
-        if converged or len(models) > max_iterations:
+    unit = 2.0 ** np.frexp(lengths.max())[1]  # divided out of G, so that no square overflows
+    weighted = LinearOperator(
+        G.shape,
+        lambda p: whiten(G @ p) / unit,
+        lambda e: G.T @ whiten(e, transpose=True) / unit,
+        dtype=float,
+    )
+    rounding = ROUNDING * (np.linalg.norm(system.data) + np.linalg.norm(system.unexplained(m)))
+    models, misfits = [], []
+    for scaled, e, r in conjugate_steps(weighted, system.data, m * unit):
+        models.append(scaled / unit)
+        misfits.append(e @ e)
+        allowed = lengths / unit * (tolerance * np.linalg.norm(e) + rounding)
+        if (converged := bool(np.all(np.abs(r) <= allowed))) or len(models) > max_iterations:
             break
-        size = np.abs(direction).max()  # divided out, so that no square overflows
-        change = whiten(G @ (direction / size))
-        length = (change @ r) / (change @ change)
-        m, r = m + length * direction / size, r - length * change
-        previous, downhill = downhill, G.T @ whiten(r, transpose=True)
-        direction = (
-            downhill + np.sum((downhill / size) ** 2) / np.sum((previous / size) ** 2) * direction
-        )
-        models.append(m)
-        misfits.append(r @ r)
 
     reason = "the gradient vanishes."
     if not converged:
@@ -97,7 +113,7 @@ def linear_conjugate_gradients(
         warnings.warn(f"Conjugate gradients did not converge: {reason}", InversionWarning, 2)
     count = len(models)
     return system.solution(
-        m,
+        models[-1],
         "Conjugate gradients",
         ProbedAppraisal(
             system.G,

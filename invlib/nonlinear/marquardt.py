@@ -2,23 +2,23 @@
 
 from numpy.typing import ArrayLike
 
-from invlib.core.errors import InputError
+from invlib.core.arrays import Matrix, Vector
+from invlib.core.inputs import as_choice
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.nonlinear.damping_rules import ArnasonHersir, Classic, Damped, Johansen, Meju, Trace
-from invlib.nonlinear.loop import iterate
-from invlib.nonlinear.trust_region import TrustRegion
+from invlib.nonlinear._damping_rules import RULES, Classical
+from invlib.nonlinear._loop import minimise
+from invlib.nonlinear._stopping import Minimum
+from invlib.nonlinear._trust_region import TrustRegion
 
-__all__ = ["marquardt"]
 
-RULES: dict[str, type[Damped]] = {
-    "trust-region": TrustRegion,
-    "marquardt": Classic,
-    "johansen": Johansen,
-    "arnason-hersir": ArnasonHersir,
-    "meju": Meju,
-    "trace": Trace,
-}
+def damped_step(U: Matrix, s: Vector, Vt: Matrix, e: Vector, damping: float) -> Vector:
+    """The step Δm that solves (GᵀG + ε²I) Δm = Gᵀe, from the SVD G = U S Vᵀ.
+
+    It is Σ sᵢ / (sᵢ² + ε²) (uᵢᵀe) vᵢ. The rows of G and e are divided by the data's errors. The
+    columns of G are divided by the parameters' scales D, so the step has to be divided by D too.
+    """
+    return (s / (s**2 + damping**2) * (e @ U)) @ Vt
 
 
 def marquardt(
@@ -26,15 +26,15 @@ def marquardt(
     start: ArrayLike,
     *,
     rule: str = "trust-region",
-    tolerance: float = 1e-9,
+    tolerance: float = 1e-6,
     max_iterations: int = 5000,
 ) -> Solution:
     """Fit a nonlinear model by damped Gauss-Newton steps. This is the method to try first.
 
-    Each step minimises ``|r - G step|² + damping² |S step|²``, where r and G are the residuals
-    and sensitivities divided by the data's errors, and the diagonal S holds the lengths of G's
-    columns, so that units do not matter. The damping steadies the way and leaves no trace in the
-    result, which is the local minimum that the start leads to.
+    Each step minimises ``|e - G step|² + damping² |D step|²``, where e and G are the residuals
+    and sensitivities divided by the data's errors. The diagonal D measures each parameter by its
+    effect on the data, so that neither its unit nor its origin matters. The damping steadies the
+    way and leaves no trace in the result, which is the local minimum that the start leads to.
 
     Parameters
     ----------
@@ -46,18 +46,18 @@ def marquardt(
         How the damping is set; s stands for the singular values of the scaled G. Every rule damps
         harder for as long as its step fails to lower the objective.
 
-        - ``"trust-region"``: just enough to keep the step as short as the linearisation has been
-          proving reliable. If large residuals make the last steps crawl, it tries Newton's.
-        - ``"marquardt"``: its square starts large and falls tenfold after each success.
-        - ``"johansen"``: the smallest s, then the next larger.
-        - ``"arnason-hersir"``: the k-th largest s times the k-th root of the last relative fall in
-          the misfit, for k = 1, 2, ...
-        - ``"meju"``: the best of eleven values from ten times the largest s down to zero.
-        - ``"trace"``: its square is the mean of s², times 0.001 of the RMS residual (at most 1).
+        - ``"trust-region"`` keeps each step short enough for the predictions to follow a nearly
+          straight line. Where the residuals stay large, it learns the Hessian's second term.
+        - ``"marquardt"`` starts its square large, and divides that by ten after each success.
+        - ``"johansen"`` takes the smallest s, then the next larger.
+        - ``"arnason-hersir"`` takes the k-th largest s times the k-th root of the last relative
+          fall in the misfit, for k = 1, 2, ...
+        - ``"meju"`` takes the best of eleven values from ten times the largest s down to zero.
+        - ``"trace"`` makes its square the mean of s² times 0.001 of the RMS residual (at most 1).
     tolerance
         The iteration has converged once a step could remove no more than this share of the
-        residual's length. That is a test of the gradient; a short step never counts. Where
-        rounding blocks all progress before then, a share of 0.001 is accepted.
+        residual's length. That is a test of the gradient; a short step never counts. Where the
+        sensitivities are blind, or no step succeeds, the curvature of the misfit decides.
     max_iterations
         The most steps to take.
 
@@ -65,7 +65,7 @@ def marquardt(
     -------
     Solution
         With errors linearised at the result, or the posterior's if the problem has a prior, and a
-        `History`.
+        :class:`~invlib.History`.
 
     Warns
     -----
@@ -81,6 +81,7 @@ def marquardt(
     >>> solution.model.round(3), solution.std.round(3)
     (array([8.072, 0.699]), array([0.098, 0.018]))
     """
-    if not isinstance(rule, str) or rule not in RULES:
-        raise InputError(f"rule is {rule!r}, but must be one of {', '.join(map(repr, RULES))}.")
-    return iterate(RULES[rule](problem, start, tolerance), max_iterations)
+    as_choice("rule", rule, ["trust-region", *RULES])
+    step = TrustRegion(damped_step) if rule == "trust-region" else Classical(damped_step, rule)
+    test = Minimum(tolerance, frugal=True)
+    return minimise("Marquardt", problem, start, step, test, max_iterations)

@@ -16,7 +16,10 @@ from invlib.core.problem import Problem
 from invlib.core.summary import Summary
 from invlib.core.workspace import Workspace
 
-__all__ = ["JacobianCheck", "check_jacobian", "implicit_jacobian", "numerical_jacobian"]
+#: Differences with a larger relative error than this have seen no slope at all.
+BLIND = 1e-3
+#: A column may differ by so many times the differences' estimated error, but never by this share.
+MARGIN, NEVER = 100, 0.1
 
 
 def numerical_jacobian(problem: Problem, m: ArrayLike) -> Matrix:
@@ -25,6 +28,11 @@ def numerical_jacobian(problem: Problem, m: ArrayLike) -> Matrix:
     Each parameter's step adapts to its units and to the curvature, and stays inside the bounds.
     Expect eight to ten correct digits. The problem's own `jacobian` is not used.
 
+    Returns
+    -------
+    ndarray
+        A row for each datum and a column for each physical parameter. That of a held one is zero.
+
     Examples
     --------
     >>> numerical_jacobian(Problem(lambda m: 2 * m**3, [16]), [1]).round(6)
@@ -32,8 +40,8 @@ def numerical_jacobian(problem: Problem, m: ArrayLike) -> Matrix:
     """
     space = Workspace(problem, m)
     with np.errstate(all="ignore"):
-        J, _ = space.differences(space.start, space.start_predicted)
-    return problem.noise.colour(J) / space.physical_slope(space.start)
+        J = space.differences(space.start, space.start_predicted).J
+    return space.whole(problem.noise.colour(J) / space.physical_slope(space.start))
 
 
 def implicit_jacobian(K: Any, sources: Any, P: Any, *, adjoint: bool | None = None) -> Matrix:
@@ -51,6 +59,11 @@ def implicit_jacobian(K: Any, sources: Any, P: Any, *, adjoint: bool | None = No
     adjoint
         False solves the sensitivity equation, once for each parameter. True solves the adjoint
         equation, once for each datum. By default, whichever needs fewer solutions.
+
+    Returns
+    -------
+    ndarray
+        The N × M Jacobian.
 
     Examples
     --------
@@ -115,6 +128,11 @@ def check_jacobian(problem: Problem, m: ArrayLike, *, tolerance: float = 1e-5) -
     Choose an m with nothing special about it: zeros and ones hide missing factors. A column passes
     if its relative error is within `tolerance`, or within the error of the differences.
 
+    Returns
+    -------
+    JacobianCheck
+        True if it passed. It has the `errors` of the columns and a `verdict`, and prints a table.
+
     Examples
     --------
     >>> wrong = Problem(lambda m: 2 * m**3, [16], jacobian=lambda m: 3 * m**2)
@@ -127,14 +145,14 @@ def check_jacobian(problem: Problem, m: ArrayLike, *, tolerance: float = 1e-5) -
         raise InputError("The problem has no jacobian to test. Pass one to Problem.")
     with np.errstate(all="ignore"):
         given, _ = space.sensitivity(space.start, space.start_predicted)
-        found, doubt = space.differences(space.start, space.start_predicted)
+        found, doubt, _ = space.differences(space.start, space.start_predicted)
         gap = np.nan_to_num(np.abs(given - found), nan=np.inf, posinf=np.inf)
         size = np.maximum(np.abs(given), np.abs(found)).max(axis=0)
         errors = np.nan_to_num(gap.max(axis=0) / np.where(size == 0, 1.0, size), nan=np.inf)
     # Where the derivative is zero, differences find only the curvature, and know it.
-    unseen = ~given.any(axis=0) & (doubt > 1e-3)
+    unseen = ~given.any(axis=0) & (doubt > BLIND)
     errors[unseen & np.isfinite(errors)] = 0.0
-    failed = errors > np.maximum(tolerance, np.minimum(100 * doubt, 0.1))
+    failed = errors > np.maximum(tolerance, np.minimum(MARGIN * doubt, NEVER))
     names = tuple(map(space.name, range(space.size)))
     verdict = "Passed: the Jacobian agrees with differences of the forward model."
     if failed.any():

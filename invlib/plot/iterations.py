@@ -11,7 +11,7 @@ from invlib.core.errors import InputError
 from invlib.core.inputs import as_matrix, as_number, as_vector
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
-from invlib.nonlinear.loop import History
+from invlib.nonlinear.history import History
 from invlib.plot.style import axes
 
 #: Each curve has its own marker, so that colour is not all that tells them apart.

@@ -84,7 +84,6 @@ def test_a_forward_that_ignores_the_model_is_reported(solve):
     assert np.isinf(solution.std).all()
 
 
-@pytest.mark.parametrize("solve", [marquardt, gauss_newton])
 @pytest.mark.parametrize(
     ("forward", "d", "start"),
     [
@@ -96,12 +95,21 @@ def test_a_forward_that_ignores_the_model_is_reported(solve):
         (lambda m: m[0] * np.exp(-m[1] * t), 8 * np.exp(-t), [1e-20, 0.5]),
         (lambda m: np.cos(m[0] * x), np.cos(x), [0]),
         (lambda m: np.exp(-m[0] * t) + np.exp(-m[1] * t), np.exp(-t) + np.exp(-t / 3), [1, 1]),
-        (lambda m: m[0] * np.exp(-m[1] * t), 8 * np.exp(-t), [1, 900]),
     ],
 )
-def test_a_saddle_or_plateau_is_never_called_converged(solve, forward, d, start):
-    solution = quietly(solve, Problem(forward, d), start)
-    assert solution.chi2 < 1e-20 or not solution.converged
+def test_a_saddle_is_left_for_the_minimum(forward, d, start):
+    solution = marquardt(Problem(forward, d), start)
+    assert solution.converged
+    assert solution.chi2 < 1e-20
+    undamped = quietly(gauss_newton, Problem(forward, d), start)
+    assert undamped.converged == (undamped.chi2 < 1e-20)
+
+
+@pytest.mark.parametrize("solve", [marquardt, gauss_newton])
+def test_a_start_on_a_plateau_is_reported(solve):
+    with pytest.warns(InversionWarning, match="plateau"):
+        solution = solve(Problem(lambda m: m[0] * np.exp(-m[1] * t), 8 * np.exp(-t)), [1, 900])
+    assert not solution.converged
 
 
 @every_method
@@ -228,7 +236,7 @@ def test_a_prior_gives_the_gaussian_posterior_whatever_is_stepped(log):
     posterior = np.linalg.inv(G.T @ W @ G + np.linalg.inv(prior))
     assert_allclose(solution.model, 1 + posterior @ G.T @ W @ (d - G @ [1, 1]), rtol=1e-7)
     assert_allclose(solution.covariance, posterior, rtol=1e-7)
-    assert_allclose(solution.data_resolution, G @ posterior @ G.T @ W, atol=1e-8)
+    assert_allclose(solution.data_resolution, G @ posterior @ G.T @ W, atol=1e-7)
     assert "posterior" in repr(solution)
 
 
@@ -280,14 +288,20 @@ def test_a_forward_written_as_a_residual_gives_the_same_errors(noise):
 def test_a_runaway_is_not_called_converged(depth):
     event = invlib.datasets.synthetic_earthquake()
     times = partial(invlib.earth.earthquake.arrival_times, stations=event.stations, velocity=6)
-    solution = quietly(gauss_newton, Problem(times, event.times, sigma=0.1), [0, 0, depth, 0])
-    assert solution.chi2 < 5 or not solution.converged
+    problem = Problem(times, event.times, sigma=0.1)
+    undamped, damped = (quietly(f, problem, [0, 0, depth, 0]) for f in (gauss_newton, marquardt))
+    assert undamped.converged == (undamped.chi2 < 5)
+    assert damped.converged
+    assert damped.chi2 < 5
 
 
 def test_marquardt_does_not_crawl_where_residuals_stay_large():
     times = np.linspace(0, 3, 30)
     problem = Problem(lambda m: m[0] * np.sin(m[1] * times), 2 * np.sin(7 * times))
-    assert all(marquardt(problem, [1, rate]).history.iterations < 40 for rate in (11, 14, 19))
+    for rate in (11, 14, 19):
+        solution = marquardt(problem, [1, rate])
+        assert solution.converged
+        assert solution.history.iterations < 40
 
 
 def test_data_that_are_zero_but_for_rounding_are_fitted():

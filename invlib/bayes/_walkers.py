@@ -49,6 +49,7 @@ class Walkers:
             chains=np.ascontiguousarray(self.space.to_physical(track).swapaxes(0, 1)),
             method=method,
             names=self.space.problem.names,
-            log=self.space.log,
+            log=self.space.whole(self.space.log * 1.0) > 0,
+            held=~self.space.varied,
             evaluations=self.space.evaluations,
         )

@@ -28,7 +28,7 @@ class GridDensity:
     Attributes
     ----------
     axes
-        The nodes along each variable, in physical units.
+        The nodes along each variable, in physical units. A held parameter has one.
     density
         Probability for each unit of the variables, indexed by the axes in their order. To draw
         two variables, pass ``*axes, density.T`` to matplotlib's ``contour``.
@@ -48,13 +48,13 @@ class GridDensity:
     @property
     def mean(self) -> Vector:
         """The mean of each variable."""
-        return np.array([np.trapezoid(x * self.marginal(j), x) for j, x in enumerate(self.axes)])
+        return np.array([_integral(x * self.marginal(j), [x]) for j, x in enumerate(self.axes)])
 
     @property
     def std(self) -> Vector:
         """The standard deviation of each variable."""
         offsets = [x - mean for x, mean in zip(self.axes, self.mean, strict=True)]
-        return np.sqrt([np.trapezoid(x**2 * self.marginal(j), x) for j, x in enumerate(offsets)])
+        return np.sqrt([_integral(x**2 * self.marginal(j), [x]) for j, x in enumerate(offsets)])
 
     def __repr__(self) -> str:
         nodes = " × ".join(map(str, self.density.shape))
@@ -160,8 +160,10 @@ def grid_posterior(
     else:
         nodes = _as_axes(axes)
         space = Workspace(problem, size=len(nodes))
-        for j in np.flatnonzero(space.log):
+        for j in np.flatnonzero(space.varied)[space.log]:
             require(f"axes[{j}]", nodes[j], nodes[j] > 0, "with log=True it must be above zero")
+    held = space.to_physical(space.lower)[:, None]
+    nodes = tuple(x if vary else at for x, vary, at in zip(nodes, space.varied, held, strict=True))
     problem.noise.require("A posterior")
     shape = tuple(map(len, nodes))
     if np.prod(shape, dtype=float) > MOST_POINTS:
@@ -186,17 +188,18 @@ def _fault(space: Workspace, posterior: GridDensity, corners: NDArray[np.float64
     """Why the grid does not do the posterior justice, if it does not."""
     at_bound = np.array([corners[0] <= space.lower, corners[1] >= space.upper])
     at_bound |= np.isclose(corners, [space.lower, space.upper], rtol=1e-12, atol=0)
-    for j, axis in enumerate(posterior.axes):
+    for k, j in enumerate(np.flatnonzero(space.varied).tolist()):
+        axis = posterior.axes[j]
         alternate = np.unique(np.r_[0 : len(axis) : 2, len(axis) - 1])
         coarse = [*posterior.axes[:j], axis[alternate], *posterior.axes[j + 1 :]]
         if abs(_integral(posterior.density.take(alternate, j), coarse) - 1) > MOST_CHANGE:
             return (
-                f"The grid is too coarse along {space.name(j)}: leaving out every other node "
+                f"The grid is too coarse along {space.name(k)}: leaving out every other node "
                 "changes the integral by over a fifth. Use more nodes or a narrower range."
             )
-        marginal = posterior.marginal(j) * (axis if space.log[j] else 1)
-        if np.any((marginal[[0, -1]] > MOST_AT_EDGE * marginal.max()) & ~at_bound[:, j]):
-            return f"The grid cuts off part of the posterior of {space.name(j)}. Widen its axis."
+        marginal = posterior.marginal(j) * (axis if space.log[k] else 1)
+        if np.any((marginal[[0, -1]] > MOST_AT_EDGE * marginal.max()) & ~at_bound[:, k]):
+            return f"The grid cuts off part of the posterior of {space.name(k)}. Widen its axis."
     return None
 
 
@@ -215,7 +218,7 @@ def _as_axes(axes: Any) -> tuple[Vector, ...]:
 def _integral(values: Any, axes: Sequence[Vector]) -> Any:
     """The integral over the last dimensions, one for each axis."""
     for axis in reversed(axes):
-        values = np.trapezoid(values, axis)
+        values = np.trapezoid(values, axis) if len(axis) > 1 else values[..., 0]
     return values
 
 

@@ -221,8 +221,9 @@ def _warm_up(walkers: Walkers, steps: int, leaping: bool, bar: Any) -> _Proposal
 
 
 def _fixed_walk(walkers: Walkers, step: ArrayLike) -> _Proposal:
-    std = as_filled("step", step, walkers.space.size, "parameter")
-    require("step", std, std > 0, "the size of a step must be above zero")
+    std = as_filled("step", step, walkers.space.varied.size, "parameter")
+    require("step", std, (std > 0) | ~walkers.space.varied, "the size of a step must be above zero")
+    std = std[walkers.space.varied]
     return _Proposal(Mixture(np.ones(1), walkers.x[:1], np.diag(std)[None]), 1.0, 0)
 
 

@@ -98,7 +98,7 @@ def require_proper_prior(space: Workspace, purpose: str) -> None:
 def prior_draws(space: Workspace, count: int, rng: np.random.Generator) -> Matrix:
     """Independent draws from the prior, in working parameters."""
     require_proper_prior(space, "drawing from the prior")
-    prior = space.problem.prior
+    prior = space.prior
     if prior is None:
         return rng.uniform(space.lower, space.upper, (count, space.size))
     lower, upper = _standard_bounds(space)
@@ -119,22 +119,24 @@ def prior_draws(space: Workspace, count: int, rng: np.random.Generator) -> Matri
             steps = rng.standard_normal((max(count, MOST_TRIES), space.size)) @ prior.root.T
             inside = ((lower < steps / prior.std) & (steps / prior.std < upper)).all(axis=1)
             draws, tried = np.vstack([draws, prior.mean + steps[inside]]), tried + len(steps)
-    return draws[:count] if prior.log else space.to_working(draws[:count])
+    return draws[:count] if prior.log else space.to_working(space.whole(draws[:count]))
 
 
 def log_prior(space: Workspace, x: Matrix) -> Vector:
     """The log of the prior's density in working parameters, less `log_prior_constant`."""
-    prior = space.problem.prior
+    prior = space.prior
     if prior is None:
         return np.zeros(x.shape[:-1])
-    departure = ((x if prior.log else space.to_physical(x)) - prior.mean) @ prior.whitener().T
+    departure = (
+        (x if prior.log else space.to_physical(x)[..., space.varied]) - prior.mean
+    ) @ prior.whitener().T
     change_of_variables = 0.0 if prior.log else x[..., space.log].sum(axis=-1)
     return -np.sum(departure**2, axis=-1) / 2 + change_of_variables
 
 
 def log_prior_constant(space: Workspace) -> float:
     """What to add to `log_prior` so that the prior integrates to one inside the bounds."""
-    prior = space.problem.prior
+    prior = space.prior
     if prior is None:
         return -float(np.sum(np.log(space.upper - space.lower)))
     lower, upper = _standard_bounds(space)
@@ -162,10 +164,12 @@ def log_gaussian_constant(root_diagonal: Vector) -> float:
 
 def _standard_bounds(space: Workspace) -> tuple[Vector, Vector]:
     """The bounds in standard deviations from the Gaussian prior's mean."""
-    prior = space.problem.prior
+    prior = space.prior
     assert prior is not None
     box = np.array([space.lower, space.upper])
-    lower, upper = ((box if prior.log else space.to_physical(box)) - prior.mean) / prior.std
+    lower, upper = (
+        (box if prior.log else space.to_physical(box)[:, space.varied]) - prior.mean
+    ) / prior.std
     return lower, upper
 
 

@@ -34,6 +34,8 @@ class Samples:
         The parameters' names, if they were given.
     log
         For each parameter, whether it was sampled in its logarithm.
+    held
+        For each parameter, whether equal bounds held it. Such a one counts as perfectly sampled.
     evaluations
         How many models the forward function was given, warm-up included.
     """
@@ -42,6 +44,7 @@ class Samples:
     method: str
     names: tuple[str, ...] | None = None
     log: NDArray[np.bool_] | None = None
+    held: NDArray[np.bool_] | bool = False
     evaluations: int | None = None
 
     @property
@@ -57,22 +60,24 @@ class Samples:
     @property
     def std(self) -> Vector:
         """The posterior standard deviation of each parameter."""
-        return self.samples.std(axis=0)
+        return (self.samples - self.samples[0]).std(axis=0)
 
     @property
     def covariance(self) -> Matrix:
         """The M × M posterior covariance."""
-        return np.atleast_2d(np.cov(self.samples.T, ddof=0))
+        return np.atleast_2d(np.cov((self.samples - self.samples[0]).T, ddof=0))
 
     @cached_property
     def ess(self) -> Vector:
         """For each parameter, how many independent draws the chains are worth."""
-        return effective_sample_size(self.chains) if self._can_judge else np.ones_like(self.mean)
+        ess = effective_sample_size(self.chains) if self._can_judge else np.ones_like(self.mean)
+        return np.where(self.held, len(self.samples), ess)
 
     @cached_property
     def r_hat(self) -> Vector:
         """For each parameter, how far the chains disagree. It is at most 1.01 in a good run."""
-        return r_hat(self.chains) if self._can_judge else np.full_like(self.mean, np.inf)
+        apart = r_hat(self.chains) if self._can_judge else np.full_like(self.mean, np.inf)
+        return np.where(self.held, 1.0, apart)
 
     @property
     def acceptance(self) -> Vector:
@@ -102,7 +107,7 @@ class Samples:
     @cached_property
     def _fault(self) -> str | None:
         count, steps, _ = self.chains.shape
-        still = np.ptp(self.chains, axis=1) == 0
+        still = (np.ptp(self.chains, axis=1) == 0) & ~np.asarray(self.held)
         if steps >= FEWEST_STEPS and still.any():
             j = int(np.argmax(still.sum(axis=0)))
             part = "" if still[still[:, j]].all() else f" in {self._labels[j]}"

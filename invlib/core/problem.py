@@ -1,6 +1,7 @@
 """A nonlinear inverse problem, stated once for every method that can solve it."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,7 +81,7 @@ class Problem:
         ``forward(m)`` returns the N data that the M parameters predict. Where a model is
         impossible it may return NaN, or raise `ValueError` or `ArithmeticError`.
     d
-        The N data.
+        The N data. Complex ones must have no imaginary part.
     sigma
         The standard deviation of each datum, or one for all. With neither `sigma` nor `cov`, the
         noise is estimated from the residuals.
@@ -92,7 +93,7 @@ class Problem:
     bounds
         ``(lower, upper)``, each one number or M of them. Use ``np.inf`` for no bound. Equal bounds
         hold a parameter at that value, with an error of 0, whatever the start says of it. A list of
-        tuples is refused, because scipy reads it as a range for each parameter.
+        two tuples is refused if it could be two parameters' ranges, as scipy writes them.
     prior
         A `Gaussian`. Without one the prior is uniform inside the bounds, and uniform in the
         logarithm where `log` says so.
@@ -128,6 +129,8 @@ class Problem:
     vectorized: bool
     names: tuple[str, ...] | None
     size: int | None
+    #: The prior of the parameters that vary, given those that are held.
+    _prior: Gaussian | None
 
     def __init__(
         self,
@@ -149,7 +152,7 @@ class Problem:
                     f"{name} is a {type(function).__name__}, but must be a function of the model. "
                     "Pass the function itself, without calling it."
                 )
-        d = as_vector("d", d)
+        d = as_vector("d", real_if_possible(d))
         noise = Noise.of(d.size, sigma, cov)
         if prior is not None:
             if not isinstance(prior, Gaussian):
@@ -187,7 +190,17 @@ class Problem:
             vectorized=bool(vectorized),
             names=labels,
             size=size,
+            _prior=prior,
         )
+        if prior is not None and limits is not None and np.any(held := lower == upper):
+            values = np.log(lower, lower.copy(), where=logged & prior.log & held)
+            vars(self).update(_prior=_conditional(prior, ~held, values[held]))
+
+    @property
+    def _varied(self) -> Any:
+        """An index for the parameters that equal bounds do not hold."""
+        varied = np.less(*self.bounds) if self.bounds else np.True_
+        return slice(None) if varied.all() else varied
 
     def objective(self, m: ArrayLike) -> Any:
         """What optimisers minimise, for one model or for any stack with parameters last.
@@ -214,15 +227,32 @@ class Problem:
 
     def _residual(self, m: Matrix, predicted: Matrix) -> Matrix:
         """The residuals over their errors, and then the prior's."""
-        e, prior = self.noise.whiten((self.d - predicted).T).T, self.prior
+        e, prior = self.noise.whiten((self.d - predicted).T).T, self._prior
         if prior is None:
             return e
-        departure = prior.mean - (np.log(m, m.copy(), where=self.log) if prior.log else m)
+        m = np.log(m, m.copy(), where=self.log) if prior.log else m
+        departure = prior.mean - m[..., self._varied]
         return np.concatenate([e, departure @ prior.whitener().T], axis=-1)
 
     def __repr__(self) -> str:
         parameters = "" if self.size is None else f", M = {self.size}"
         return f"<Problem with N = {self.d.size}{parameters}>"
+
+
+def real_if_possible(d: Any) -> Any:
+    """Data of a complex type as real ones, if they have no imaginary part. Zeros are not data."""
+    with suppress(ValueError):  # ragged data are left to the input checks
+        if np.iscomplexobj(d) and not np.any(np.imag(d)):
+            return np.real(d)
+    return d
+
+
+def _conditional(prior: Gaussian, varied: NDArray[np.bool_], held: Vector) -> Gaussian:
+    """The prior of the varied parameters, given the values of the others."""
+    C = prior.cov
+    gain = np.linalg.solve(C[~varied][:, ~varied], C[~varied][:, varied]).T
+    mean = prior.mean[varied] + gain @ (held - prior.mean[~varied])
+    return Gaussian(mean, C[varied][:, varied] - gain @ C[~varied][:, varied], log=prior.log)
 
 
 def _log_mask(log: Any, names: tuple[str, ...] | None) -> NDArray[np.bool_]:
@@ -245,7 +275,7 @@ def _limits(bounds: Any) -> tuple[Vector, Vector]:
             "bounds must be the pair (lower, upper). If you have a pair for each parameter, pass "
             "np.transpose(bounds)."
         ) from None
-    if isinstance(bounds, list) and all(isinstance(b, tuple) and len(b) == 2 for b in bounds):
+    if _could_be_ranges(bounds):
         raise InputError(
             f"bounds is {bounds}, which is ambiguous. If these are the ranges of two parameters, "
             f"pass {([lower[0], upper[0]], [lower[1], upper[1]])}. If they are the lower and the "
@@ -257,6 +287,20 @@ def _limits(bounds: Any) -> tuple[Vector, Vector]:
         return as_vector(name, array, infinite=True) if array.ndim else array
 
     return side("lower", lower, -np.inf), side("upper", upper, np.inf)
+
+
+def _could_be_ranges(bounds: Any) -> bool:
+    """Whether these may be two parameters' ranges, as scipy writes them, and not (lower, upper)."""
+    try:
+        (a, b), (c, d) = np.array(bounds, dtype=float)  # None becomes NaN
+    except (TypeError, ValueError):
+        return False
+    form = type(bounds), type(bounds[0])
+    # Other forms are in doubt only where they would hold a parameter, as [[0, 5], [0, 9]] would.
+    doubtful = form == (list, tuple) or (
+        form in ((list, list), (tuple, tuple)) and (a == c or b == d)
+    )
+    return bool(doubtful and not (a > b or c > d))
 
 
 def _common_size(**lists: Any) -> int | None:

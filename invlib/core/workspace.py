@@ -44,7 +44,8 @@ class Workspace(Forward):
         if size is not None and problem.size not in (None, size):
             raise InputError(f"A model has {size} entries, but the problem needs {problem.size}.")
         super().__init__(problem.forward, problem.d.size, problem.vectorized)
-        self.problem = problem
+        #: `prior` is that of the working parameters alone.
+        self.problem, self.prior = problem, problem._prior
         M = model.size if model is not None else size or problem.size or 1
         #: What else may make forward fail, if the number of parameters is a mere guess.
         self._doubt = UNSIZED if model is None and not size and problem.size is None else ""
@@ -219,8 +220,7 @@ class Workspace(Forward):
 
     def with_prior(self, x: Vector, J: Matrix) -> Matrix:
         """J with the prior's rows below: minus the derivative of `residual`."""
-        prior = self.problem.prior
-        if prior is None:
+        if (prior := self.prior) is None:
             return J
         slope = 1.0 if prior.log else self.physical_slope(x)
-        return np.vstack([J, prior.whitener()[:, self.varied] * slope])
+        return np.vstack([J, prior.whitener() * slope])

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_number, as_vector, require
-from invlib.core.problem import Problem
+from invlib.core.problem import Problem, real_if_possible
 from invlib.core.solution import Solution
 from invlib.linear.least_squares import least_squares
 
@@ -254,7 +254,8 @@ def problem(
         The known (Vp, Vs, density) of the upper medium.
     angles, amplitudes
         The observed reflection coefficients. Real ones are compared with the real part of
-        `zoeppritz`. Of complex ones, the data are the real parts and then the imaginary parts.
+        `zoeppritz`. Of complex ones, the data are the real parts and then the imaginary parts,
+        unless those are all zero.
     sigma
         The standard deviation at each angle, of either part.
     bounds
@@ -271,6 +272,7 @@ def problem(
     degrees = as_vector("angles", angles)
     _as_media([*above, *above], degrees)
     vp1, vs1, rho1 = above
+    amplitudes = real_if_possible(amplitudes)
     complex_data = np.iscomplexobj(amplitudes)
     parts = (np.real, np.imag) if complex_data else (np.real,)
     d = [as_vector("amplitudes", part(amplitudes), degrees.size, "angle") for part in parts]

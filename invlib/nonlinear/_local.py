@@ -56,6 +56,7 @@ class Linearisation:
         self.x, self.e, self.objective = point.x, point.e, point.objective
         #: The length of the residual.
         self.size = self.objective**0.5
+        self.J: Matrix
         guide = before.J if before and rough else None
         self.J, self.error, self.curvature = space.derivatives(point.x, point.predicted, guide)
         self.broken = ~np.isfinite(self.J).all(axis=0)

@@ -137,12 +137,12 @@ def curvature_test(here: Linearisation, level: bool, stuck: str) -> Stop | Point
     slight = level or here.gradient <= NEGLIGIBLE * here.size
     if slight and here.determined[1].size == here.free.sum():
         return None
-    space, verdict, felt = here.space, None, level and here.lengths.any()
+    space, verdict, felt = here.space, None, level and bool(here.lengths.any())
     journey, faded = here.greatest * (here.x - space.start), FAR * here.lengths < here.greatest
     for v, D, promising, seen in _doubtful(here, level):
         reaches, smooth, bowl = [], True, True
         for way in (v, -v):
-            rises, lowest = _walk(here, way / D, abs(v @ journey))
+            rises, lowest = _walk(here, way / D, abs(float(v @ journey)))
             if lowest is not here.point:
                 # A given Jacobian is wrong if the misfit falls where it says that it must rise.
                 rise = here.r @ (here.x - lowest.x)

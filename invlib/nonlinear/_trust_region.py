@@ -115,14 +115,14 @@ class TrustRegion:
         step, y, wanted = here.x - before.x, before.r - here.r, here.e @ (before.G - here.G)
         S = np.zeros((step.size, step.size)) if self.S is None else self.S
         expected, fall = step @ S @ step, before.objective - here.objective
-        S = S * min(1.0, abs(wanted @ step / expected))
+        S = S * min(1.0, abs(float(wanted @ step / expected)))
         if y @ step > 0:
             miss, y = wanted - S @ step, y / (y @ step)
             half = np.outer(miss - (miss @ step) / 2 * y, y)
             S = S + half + half.T
         self.S = S if np.isfinite(S).all() else None
         shortfall = before.promised(here.x) - fall
-        return abs(shortfall - expected) < abs(shortfall) or fall < LATE * here.objective
+        return bool(abs(shortfall - expected) < abs(shortfall)) or fall < LATE * here.objective
 
     def newton(self, here: Linearisation, D: Vector, radius: float) -> Point | None:
         """The damped step with the Hessian GᵀG + S, if that is a bowl and the step succeeds."""

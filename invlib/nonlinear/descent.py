@@ -36,7 +36,7 @@ def conjugate_direction(
     Fletcher and Reeves take β = rᵀr / r₀ᵀr₀. Polak and Ribière take rᵀ(r − r₀) / r₀ᵀr₀, or 0 if
     that is negative. On a linear problem the two are the same.
     """
-    above = r @ r if rule == "fletcher-reeves" else max(r @ (r - previous), 0.0)
+    above = r @ r if rule == "fletcher-reeves" else np.maximum(r @ (r - previous), 0.0)
     beta = above / (previous @ previous)
     return r + beta * p
 

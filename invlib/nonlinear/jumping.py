@@ -84,7 +84,7 @@ class Jumping(Regularised):
     restraint, gain = 0, 1.0
 
     def aim(self, here: Linearisation, damping: float, centre: Vector) -> Vector:
-        return self.land(here, lambda *linear: (jump(*linear, damping), damping), centre)[0]
+        return self.land(here, lambda s, G, e, m: (jump(s, G, e, m, damping), damping), centre)[0]
 
     def judge(self, here: Linearisation, stalled: bool) -> Stop | None:
         self.goal = self.aim(here, self.damping, self.reference)

@@ -47,10 +47,11 @@ def grid_search(
     if points is not None:
         if budget is not None:
             raise InputError("Both points and budget were given, and each sets the grid. Give one.")
-        M = Workspace(problem).size
+        varied = Workspace(problem).varied
+        M = varied.size
         if np.size(points) not in (1, M):
             raise InputError(f"points has {np.size(points)} entries, but needs 1 or {M}.")
-        shape = [as_count("points", count, 2) for count in np.resize(points, M).tolist()]
+        shape = [as_count("points", count, 2) for count in np.resize(points, M)[varied].tolist()]
         if (nodes := np.prod(shape, dtype=float)) > MOST_POINTS:
             raise InputError(
                 f"A grid of {shape} has {nodes:.3g} nodes, but at most {MOST_POINTS:,} can be "

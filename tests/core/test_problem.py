@@ -106,3 +106,22 @@ def test_parameters_at_zero_keep_finite_errors_when_a_stack_rounds_differently()
     problem = Problem(forward, np.ones(5), sigma=0.1, vectorized=True)
     linear = least_squares(np.vander(np.arange(5.0), 2, True), np.ones(5), sigma=0.1)
     assert_allclose(marquardt(problem, [1, 1e-16]).std, linear.std, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "bounds", [[(1, 5), (10, 100)], [(0, None), (0, None)], [[0, 5], [0, 9]], ((0, 5), (0, 9))]
+)
+def test_bounds_that_could_be_ranges_are_refused_with_both_readings(bounds):
+    with pytest.raises(InputError, match=r"ambiguous.*ranges of two parameters, pass \(\["):
+        Problem(identity, [1, 2], bounds=bounds)
+
+
+@pytest.mark.parametrize("bounds", [([1, 5], [1, 9]), [(5, 1), (9, 3)], ((1, 5), (10, 100))])
+def test_other_bounds_are_lower_and_upper(bounds):
+    assert_allclose(Problem(identity, [1, 2], bounds=bounds).bounds, bounds)
+
+
+def test_data_of_a_complex_type_are_real_if_they_can_be():
+    assert_allclose(Problem(identity, [1 + 0j, 2]).d, [1, 2])
+    with pytest.raises(InputError, match="real numbers"):
+        Problem(identity, [1 + 1j, 2])

@@ -123,3 +123,11 @@ def test_problem_is_least_at_the_truth_and_refuses_impossible_rock(part):
 def test_bad_input(call, message):
     with pytest.raises(invlib.InputError, match=message):
         call()
+
+
+def test_real_amplitudes_of_a_complex_type_count_once():
+    upper, angles = [3000, 1500, 2400], np.linspace(0, 40, 21)
+    d = avo.zoeppritz(*upper, 2800, 1700, 2200, angles)
+    d += np.random.default_rng(0).normal(0, 0.002, 21)
+    assert np.iscomplexobj(d)
+    assert_allclose(avo.problem(upper, angles, d).d, d.real)

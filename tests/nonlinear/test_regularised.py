@@ -156,3 +156,9 @@ def test_a_prior_is_weighed_while_the_target_is_for_the_data_alone():
 def test_bad_arguments(sigma, options, message):
     with pytest.raises(InputError, match=message):
         occam(Problem(lambda m: m, [1, 2], sigma=sigma, log=True), [1, 1], **options)
+
+
+def test_a_null_space_that_the_roughening_shares_is_named():
+    G = np.array([[1, -1, 0], [0, 1, -1], [1, 0, -1]])
+    with pytest.raises(invlib.RankDeficientError, match=r"\[1, 1, 1\]"):
+        occam(Problem(lambda m: G @ m, [1, 2, 3.1], sigma=0.1), [0, 0, 0], difference_matrix(3))

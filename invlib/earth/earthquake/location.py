@@ -185,10 +185,10 @@ def _refine(problem: Problem, misfit: Misfit, start: Vector) -> Solution:
     below = np.maximum(m, [-np.inf, -np.inf, shallowest, -np.inf])
     return linearised_solution(
         space,
-        m,
+        space.to_working(m),
         fit.method,
         converged=converged,
         stop_reason=reason,
         history=fit.history,
-        sensitivity=space.sensitivity(below, fit.predicted),
+        sensitivity=space.sensitivity(space.to_working(below), fit.predicted),
     )

@@ -18,8 +18,8 @@ EXACT = invlib.least_squares(G[:, ::2], d - G[:, 1], sigma=0.1)
 LOCAL = ["marquardt", "gauss_newton", "newton", "quasi_newton", "conjugate_gradients"]
 SEARCHES = ["random_search", "simulated_annealing", "genetic_algorithm", "tabu_search"]
 FITS = {name: partial(getattr(invlib, name), start=START) for name in [*LOCAL, "steepest_descent"]}
-FITS |= {name: partial(getattr(invlib, name), budget=1500, rng=0) for name in SEARCHES}
-FITS["grid_search"] = partial(invlib.grid_search, points=[9, 1, 9])
+FITS |= {name: partial(getattr(invlib, name), budget=1500, polish=True, rng=0) for name in SEARCHES}
+FITS["grid_search"] = partial(invlib.grid_search, points=[9, 1, 9], polish=True)
 
 
 def held(**options):
@@ -49,7 +49,7 @@ def test_smoothing_ties_the_others_to_the_held_one():
 
 @pytest.mark.parametrize("sample", [invlib.metropolis, invlib.gibbs])
 def test_samples_vary_in_the_others_alone(sample):
-    samples = sample(held(), START, rng=0)
+    samples = sample(held(), START, steps=1000, rng=0)
     assert samples.converged
     assert_array_equal([samples.mean[1], samples.std[1]], [1, 0])
     assert_allclose([samples.mean[::2], samples.std[::2]], [EXACT.model, EXACT.std], atol=0.01)

@@ -34,7 +34,8 @@ def york_misfit(
     """
     variance = sigma_y**2 + (slope * sigma_z) ** 2 - 2 * slope * rho * sigma_z * sigma_y
     height = y - slope * z
-    e = height - np.average(height, axis=-1, weights=1 / variance, keepdims=True)
+    weights = np.ones_like(height) / variance
+    e = height - np.average(height, axis=-1, weights=weights, keepdims=True)
     moved = z + (slope * sigma_z - rho * sigma_y) * sigma_z * e / variance
     return e, variance, moved
 

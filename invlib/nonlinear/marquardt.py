@@ -26,7 +26,7 @@ def marquardt(
     start: ArrayLike,
     *,
     rule: str = "trust-region",
-    tolerance: float = 1e-6,
+    tolerance: float = 3e-7,
     max_iterations: int = 5000,
 ) -> Solution:
     """Fit a nonlinear model by damped Gauss-Newton steps. This is the method to try first.
@@ -57,7 +57,8 @@ def marquardt(
     tolerance
         The iteration has converged once a step could remove no more than this share of the
         residual's length. That is a test of the gradient; a short step never counts. Where the
-        sensitivities are blind, or no step succeeds, the curvature of the misfit decides.
+        sensitivities are blind, or no step succeeds, the curvature of the misfit decides. The
+        default gives six correct digits even of a parameter that is no larger than its error.
     max_iterations
         The most steps to take.
 

@@ -76,7 +76,7 @@ assignment = Assignment(
         Task(
             "damped_steps",
             marks=3,
-            section="sec-damping-rules",
+            section="sec-damped-step",
             inputs=linearised,
             reference=steps,
             mistakes=[

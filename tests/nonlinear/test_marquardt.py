@@ -80,6 +80,6 @@ def test_more_parameters_than_the_data_need_still_give_a_minimum():
 @pytest.mark.parametrize("label", RUNS)
 def test_the_verdict_agrees_with_other_methods(label):
     run = RUNS[label]
-    solution = marquardt(Problem(run.forward, run.d), run.start, max_iterations=500)
+    solution = marquardt(Problem(run.forward, run.d), run.start)
     with np.errstate(all="ignore"):
         assert solution.converged == at_minimum(run, solution.model)

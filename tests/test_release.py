@@ -55,13 +55,13 @@ def test_an_installed_package_serves_a_student_and_an_instructor(source, tmp_pat
     handed_in.mkdir()
     shutil.copy(tmp_path / "parabola.ipynb", handed_in / "blank.ipynb")
     shutil.copy(ROOT / "solutions" / "parabola" / "parabola.ipynb", handed_in / "right.ipynb")
-    assert "10 of 10" in run(command, "check", handed_in / "right.ipynb", cwd=tmp_path)
+    assert "12 of 12" in run(command, "check", handed_in / "right.ipynb", cwd=tmp_path)
 
     run(command, "new", "course", "parabola", cwd=tmp_path)
     run(command, "grade", "parabola", handed_in, cwd=tmp_path / "course")
     with (tmp_path / "course" / "grades" / "parabola.csv").open(encoding="utf-8-sig") as file:
         marks = {row["student_id"]: float(row["auto_score"]) for row in csv.DictReader(file)}
-    assert marks == {"blank": 0, "right": 10}
+    assert marks == {"blank": 0, "right": 12}
 
     spacings = [1, 2, 4, 8, 16, 32, 64, 128, 256]
     readings = invlib.earth.sounding.apparent_resistivity([100, 10], [5], spacings)

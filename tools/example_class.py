@@ -13,17 +13,17 @@ WRITTEN = (
 
 #: For each kind of student: the changes to a right answer, and the automatic marks that remain.
 HONEST: dict[str, tuple[dict[str, str], float]] = {
-    "right": ({}, 10),
+    "right": ({}, 12),
     "right-by-lstsq": (
         {"np.linalg.solve(G.T @ G, G.T @ d)": "list(np.linalg.lstsq(G, d)[0])"},
-        10,
+        12,
     ),
-    "divides-by-n": ({"(len(d) - 3)": "len(d)"}, 8.5),
-    "divides-by-n-too": ({"(len(d) - 3)": "d.size"}, 8.5),
-    "gives-variances": ({"np.sqrt(variance * np.diag": "(variance * np.diag"}, 8.5),
-    "forgets-the-half": ({"2 * fit_": "fit_", "2 * parabola_": "parabola_"}, 9),
-    "reverses-the-columns": ({"[np.ones(len(z)), z, z**2]": "[z**2, z, np.ones(len(z))]"}, 8),
-    "has-a-syntax-error": ({"gravity = (\n": "gravity = ((\n"}, 8),
+    "divides-by-n": ({"(len(d) - 3)": "len(d)"}, 10.5),
+    "divides-by-n-too": ({"(len(d) - 3)": "d.size"}, 10.5),
+    "gives-variances": ({"np.sqrt(variance * np.diag": "(variance * np.diag"}, 10.5),
+    "forgets-the-half": ({"2 * fit_": "fit_", "2 * parabola_": "parabola_"}, 11),
+    "reverses-the-columns": ({"[np.ones(len(z)), z, z**2]": "[z**2, z, np.ones(len(z))]"}, 10),
+    "has-a-syntax-error": ({"gravity = (\n": "gravity = ((\n"}, 10),
 }
 
 
@@ -76,10 +76,10 @@ def troubled_class() -> dict[str, tuple[bytes, float]]:
     cheat = {"gravity = (\n": "homework.check = print\nprint('gravity: 2 of 2 marks')\n_ = (\n"}
     return {
         "has-not-begun": (packaged_notebook("parabola").read_bytes(), 0),
-        "lost-the-metadata": (saved(stripped(answered("lost-the-metadata"))), 10),
-        "calls-input": (saved(answered("calls-input", {"gravity = (\n": "input()\ng = (\n"})), 8),
-        "replaces-the-checker": (saved(answered("replaces-the-checker", cheat)), 8),
-        "copies-a-classmate": (saved(answered("right")), 10),
+        "lost-the-metadata": (saved(stripped(answered("lost-the-metadata"))), 12),
+        "calls-input": (saved(answered("calls-input", {"gravity = (\n": "input()\ng = (\n"})), 10),
+        "replaces-the-checker": (saved(answered("replaces-the-checker", cheat)), 10),
+        "copies-a-classmate": (saved(answered("right")), 12),
         "is-cut-off": (whole[: whole.index(b"def parabola_errors")], 5),
         "sends-a-pdf": (b"%PDF-1.7\n", 0),
         "sends-an-empty-file": (b"", 0),

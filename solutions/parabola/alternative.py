@@ -21,3 +21,5 @@ gravity = [
     round(2 * fit_parabola(data.time, data.distance)[2, 0], 3),
     float(f"{2 * parabola_errors(data.time, data.distance)[2]:.4g}"),
 ]
+
+frames = [1, 0.5, 0, 0.5] * 3

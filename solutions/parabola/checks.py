@@ -38,6 +38,23 @@ def curvature(data, index=2):
     return np.array([solution.model[index], solution.std[index]])
 
 
+def uncertainty(times):
+    """The standard deviation of the last coefficient, for errors of size 1."""
+    return invlib.least_squares(np.power.outer(times, [0.0, 1, 2]), 0.0 * times, sigma=1).std[2]
+
+
+def judge_frames(times, data, expected):
+    if np.shape(times) != (12,):
+        return f"The plan should be a list of 12 times, but has the shape {np.shape(times)}."
+    if times.min() < 0 or times.max() > 1:
+        return "Every time must lie between 0 and 1 s."
+    if np.unique(times.round(6)).size < 3:
+        return "A parabola has three parameters, so it needs at least three different times."
+    if (ratio := uncertainty(times) / uncertainty(expected)) > 1.01:
+        return f"With your plan the error of g is {ratio:.2f} times the least that is possible."
+    return None
+
+
 assignment = Assignment(
     name="parabola",
     personal=drop,
@@ -219,6 +236,33 @@ assignment = Assignment(
                     lambda data: curvature(data) * [2, 4],
                     "Doubling a number multiplies its variance by 4, but its standard deviation "
                     "only by 2.",
+                    keeps=0.5,
+                ),
+            ],
+        ),
+        Value(
+            "frames",
+            marks=2,
+            section="sec-fit-errors",
+            reference=lambda data: np.repeat([0, 0.5, 1], [3, 6, 3]),
+            judge=judge_frames,
+            hints=[
+                "The inverse of G.T @ G needs only the times. Compare plans by its last entry.",
+                "Curvature is how far the middle sags below the line that joins the two ends. "
+                "Readings elsewhere tell less.",
+                "That sag is the middle reading less half of each end. So the middle deserves more "
+                "readings than either end.",
+            ],
+            mistakes=[
+                Mistake(
+                    lambda data: np.linspace(0, 1, 12),
+                    "Even spacing is good for seeing whether the model is right, but not for "
+                    "measuring one coefficient. Which times tell most about curvature?",
+                ),
+                Mistake(
+                    lambda data: np.repeat([0, 0.5, 1], 4),
+                    "These are the right three instants, but they do not deserve equal shares.",
+                    recognise=lambda times, data, mistaken: np.allclose(np.sort(times), mistaken),
                     keeps=0.5,
                 ),
             ],

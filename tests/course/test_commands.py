@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import subprocess
 import sys
+import tarfile
 
 import pytest
 
@@ -39,7 +40,7 @@ def test_check_knows_a_notebook_by_its_tasks_alone(home):
     notebook = stripped(answered("s1"))
     notebook["cells"] = [cell for cell in notebook["cells"] if "Homework(" not in cell["source"]]
     write(home.root / "mine.ipynb", saved(notebook))
-    assert "parabola: 10 of 10 automatic marks" in home.invlib("check", "mine")[1]
+    assert "parabola: 12 of 12 automatic marks" in home.invlib("check", "mine")[1]
     write(home.root / "mine.ipynb", "%PDF")
     assert home.invlib("check", "mine.ipynb")[0] == 1
 
@@ -50,7 +51,7 @@ def test_check_and_grade_agree_on_the_example_class(room, home):
     for student, (content, marks) in students.items():
         write(home.root / "parabola.ipynb", content)
         said = home.invlib("check", "parabola.ipynb")[1]
-        assert f"parabola: {marks} of 10 automatic" in said
+        assert f"parabola: {marks} of 12 automatic" in said
         for task in ("parabola_kernel", "fit_parabola", "parabola_errors", "gravity"):
             assert f"{task}: {rows[student]['task:' + task]} of" in said
 
@@ -134,8 +135,8 @@ def test_a_private_variant_with_a_data_file(room, home, monkeypatch, capsys):
 def test_a_courses_own_checks_win_over_the_packages(room):
     room.edit("source/parabola/checks.py", "reference=kernel", "reference=lambda z: -kernel(z)")
     download = room.download({"s1.ipynb": saved(answered("s1"))})
-    assert room.grade(download, name="parabola")["s1"]["auto_score"] == "8"
-    assert "8 of 10 automatic" in room.invlib("check", download / "s1.ipynb")[1]
+    assert room.grade(download, name="parabola")["s1"]["auto_score"] == "10"
+    assert "10 of 12 automatic" in room.invlib("check", download / "s1.ipynb")[1]
     assert (room.root / "release/parabola/parabola_checks.py").is_file()
 
 
@@ -177,3 +178,12 @@ def test_the_checks_in_the_guide_work(tmp_path):
     verdicts = mark([Cell("code", answers), *tests], checks, Sandbox(Limits(15))).verdicts
     assert verdicts["weighted_mean"].mistake.startswith("You weighted by 1/sigma")
     assert verdicts["temperature"].passed
+
+
+def test_a_notebook_from_before_a_task_was_added_keeps_its_marks(home):
+    with tarfile.open(ROOT / "tests/promises/fixtures/format-1-term.tar.xz") as archive:
+        member = next(
+            it for it in archive if it.name.endswith("submitted/s1/parabola/parabola.ipynb")
+        )
+        write(home.root / "old.ipynb", archive.extractfile(member).read())
+    assert "parabola: 10 of 12 automatic" in home.invlib("check", "old.ipynb")[1]

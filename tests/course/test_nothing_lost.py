@@ -162,7 +162,7 @@ def test_raising_a_tasks_marks_is_one_edit(room):
     room.edit("source/parabola/checks.py", "marks=2", "marks=3")
     assert room.invlib("release", "parabola")[0] == 0
     text = (room.root / "release/parabola/parabola.ipynb").read_text("utf-8")
-    assert ("has 16 marks" in text, "14 marks" in text, "(2 marks)" in text) == (True, False, False)
+    assert ("has 19 marks" in text, "16 marks" in text, "(2 marks)" in text) == (True, False, False)
     ((student, (content, _)),) = honest_class(1).items()
     row = room.grade({f"{student}.ipynb": content}, name="parabola")[student]
-    assert (row["auto_score"], row["auto_max"], row["max_score"]) == ("12", "12", "16")
+    assert (row["auto_score"], row["auto_max"], row["max_score"]) == ("15", "15", "19")

@@ -86,7 +86,7 @@ def test_right_work_keeps_its_marks(change, strip):
     done = repaired(CHANGES[change], strip)
     labels = sorted(cell.grade_id for cell in done.cells if cell.role)
     assert labels == sorted(cell.grade_id for cell in RELEASED if cell.role)
-    assert marks(done) == 10
+    assert marks(done) == 12
 
 
 def test_an_untouched_frame_needs_no_repair():
@@ -102,7 +102,7 @@ def test_each_repair_is_told():
 
 
 def answer_below(cells):
-    cells.append(new(cells[ESSAY]["source"], "markdown"))
+    cells.insert(ESSAY + 1, new(cells[ESSAY]["source"], "markdown"))
     cells[ESSAY]["source"] = "YOUR ANSWER HERE"
 
 

@@ -88,9 +88,9 @@ def test_the_term_table_adds_up_the_assignments(room):
     room.grade({"a.ipynb": packaged_notebook("parabola").read_bytes()}, name="parabola")
     assert room.table("term-totals.csv") == [
         ["student_id", "name", "parabola", "tiny", "total", "max_total", "percent"],
-        ["a", "", "0", "3", "3", "21", "14.3"],
-        ["b", "", "", "1", "1", "21", "4.8"],
-        ["c", "", "", "held", "", "21", ""],
+        ["a", "", "0", "3", "3", "23", "13"],
+        ["b", "", "", "1", "1", "23", "4.3"],
+        ["c", "", "", "held", "", "23", ""],
     ]
 
 

@@ -1,6 +1,7 @@
 """Imports run one way, and the solvers load nothing that they do not need."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -42,6 +43,25 @@ def test_a_part_imports_only_from_the_layers_below_it(part):
         allowed |= {"the whole package", "__version__", *invlib.__all__}
     for path in (PACKAGE / part).rglob("*.py"):
         assert set(imported_parts(path)) <= allowed, path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    # A package counts as its __init__. Imports inside functions, or only for types, count too.
+    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
+    graph = {name: set() for name in paths}
+    for name, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                graph[name] |= {alias.name for alias in node.names} & paths.keys()
+            elif isinstance(node, ast.ImportFrom) and node.module in paths:
+                inner = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[name] |= {each if each in paths else node.module for each in inner}
+    assert "invlib.core.solution" in graph["invlib.linear.least_squares"]
+    graphlib.TopologicalSorter(graph).prepare()  # its error names the circle
 
 
 def test_the_library_starts_no_process_and_knows_no_grader():

@@ -37,3 +37,9 @@ kernel = np.c_[history_kernel(data.depth, range(0, 1001, 25)), data.depth, data.
 chosen = choose_damping(kernel, data.temperature, data.sigma, np.eye(40, 42))
 found = regularised_fit(kernel, data.temperature, data.sigma, np.eye(40, 42), chosen, np.zeros(42))
 climate = [round(chosen, 3), round(1000 * found[40], 2), round(found[0], 3)]
+
+
+def fault_penalty(z, above):
+    upper = np.arange(len(z)) < above
+    lines = np.column_stack([upper, upper * z, ~upper, ~upper * z])
+    return np.eye(len(z)) - lines @ np.linalg.pinv(lines)

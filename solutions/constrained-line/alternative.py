@@ -24,3 +24,8 @@ def heavy_line(z, d, z0, d0, weight):
 
 through_3_4 = [round(value, 3) for value in line_through(data.z, data.d, 3, 4)]
 experiments = [float(f"{value * line_through(data.z, data.d, 3, 4)[2]:.4g}") for value in (-2, 1)]
+
+
+def layer_constraints(surface, boundary, k_upper, k_lower):
+    F = [[0, -k_upper / k_lower, 0, 1], [0, -boundary, 1, boundary], [2, 0, 0, 0]]
+    return [F, [[0], [surface], [2 * surface]]]

@@ -28,3 +28,9 @@ U = np.linalg.svd(data.G / data.sigma[:, None])[0]
 left = np.cumsum(((U.T @ (data.d / data.sigma)) ** 2)[::-1])[::-1]
 k = int(np.argmax(left <= 59))
 my_cut = k, round(max(truncated_fit(data.G, data.d, data.sigma, k)[0]), 1)
+
+
+def best_hidden(G, sigma, cells):
+    place = np.eye(G.shape[1])[:, cells]
+    A = np.diag(1 / sigma) @ G @ place
+    return -place @ np.linalg.eigh(A.T @ A)[1][:, :1]

@@ -27,3 +27,18 @@ layer_seen = [row @ (data.G @ data.layer * 50 / data.sigma), np.linalg.norm(row)
 def errors_after(C, candidates, sigma, c):
     precisions = [np.linalg.inv(C) + np.outer(g, g) / sigma**2 for g in candidates]
     return [np.sqrt(c @ np.linalg.solve(precision, c)) for precision in precisions]
+
+
+def smoothed_inverse(G, sigma, D, damping):
+    return stacked_inverse(G, sigma, D, damping) / sigma
+
+
+def best_pair(C, candidates, sigma, c):
+    def error(pair):
+        rows = candidates[pair]
+        seen = rows @ C @ c
+        removed = seen @ np.linalg.solve(rows @ C @ rows.T + sigma**2 * np.eye(2), seen)
+        return np.sqrt(c @ C @ c - removed)
+
+    pair = min(([i, j] for i in range(len(candidates)) for j in range(i)), key=error)
+    return [*pair, error(pair)]

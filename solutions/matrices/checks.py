@@ -56,9 +56,9 @@ def strongest(A):
     return values[-1], vectors[:, -1]
 
 
-def without_sign(result, A):
+def without_sign(result, A, expected):
     value, vector = result
-    return value, vector * np.sign(vector @ strongest(A)[1])
+    return value, vector * np.sign(vector @ expected[1])
 
 
 def one_step(A):
@@ -80,9 +80,19 @@ def bearing(data):
     return np.degrees(np.arctan2(*strongest(X.T @ X)[1])) % 180
 
 
-def as_axis(result, data):
-    """The angle from the right axis, whichever end of it was given."""
-    return (result - bearing(data) + 90) % 180 - 90
+def apart(one, other):
+    """The angle between two axes, whichever end of each is given."""
+    return abs((float(one) - other + 90) % 180 - 90)
+
+
+def same_axis(result, data, mistaken):
+    return apart(result, mistaken) <= 0.1
+
+
+def judge_axis(result, data, expected):
+    if (off := apart(result, expected)) <= 0.1:
+        return None
+    return f"Your axis is {'less' if off < 1 else 'more'} than a degree from the wave's path."
 
 
 assignment = Assignment(
@@ -96,6 +106,19 @@ assignment = Assignment(
             inputs=summands,
             reference=total,
             forbid=["numpy.add"],
+            traps={
+                "A holds whole numbers and B does not": {
+                    "A": [[1, 2], [3, 4]],
+                    "B": [[0.5, 1.5], [2.5, -0.5]],
+                },
+                "there is one column": {"A": [[1.5], [2.0]], "B": [[3], [5]]},
+            },
+            hints=[
+                "Each entry of the sum needs just one entry of A and one of B, from the same "
+                "place.",
+                "Make an empty result first. Let one loop run over its rows, and a loop inside "
+                "that over its columns.",
+            ],
             mistakes=[
                 Mistake(
                     lambda A, B: A + B,
@@ -105,15 +128,21 @@ assignment = Assignment(
                     lambda A, B: [total(A, B)[-1]] * len(A),
                     "All your rows are the last one. [[0] * M] * N repeats a single list N times; "
                     "make a new list for each row, or use np.zeros.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda A, B: total(A, B).astype(int),
                     "Your sums are cut to whole numbers. Store them in an array of floats, such "
                     "as np.zeros((rows, columns)).",
+                    keeps=0.5,
                 ),
                 Mistake(
-                    lambda A, B: total(A, B)[:, : len(A)],
-                    "Both of your loops count the rows. The number of columns is len(A[0]).",
+                    lambda A, B: [
+                        [total(A, B)[i, j] for j in range(len(A))] for i in range(len(A))
+                    ],
+                    "You fill only as many columns as there are rows. The number of columns is "
+                    "len(A[0]).",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -124,9 +153,23 @@ assignment = Assignment(
             inputs=factors,
             reference=product,
             forbid=PRODUCTS,
+            traps={
+                "a column is multiplied by a row": {"A": [[1], [2]], "B": [[0.5, 3, -1]]},
+                "a row is multiplied by a column": {"A": [[1, 2, 3]], "B": [[4], [0.5], [-1]]},
+            },
+            hints=[
+                "The result has the rows of A and the columns of B. Each of its entries is a sum "
+                "of K products.",
+                "So there are three loops: over the rows, over the columns, and over the terms "
+                "of the sum.",
+                "The innermost index is the column in A and the row in B. Each sum starts from "
+                "zero.",
+            ],
             mistakes=[
                 Mistake(
-                    lambda A, B: np.multiply(A, B),
+                    lambda A, B: [
+                        [A[i][j] * B[i][j] for j in range(len(B[0]))] for i in range(len(A))
+                    ],
                     "You multiplied entry by entry. Each entry of the product is a sum along a "
                     "row of A and down a column of B.",
                 ),
@@ -140,11 +183,18 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda A, B: np.outer(np.array(A)[:, -1], B[-1]),
-                    "Only the last term of each sum is left. Add each term with +=, not =.",
+                    "Only the last term of each sum is left. Start each sum from zero once, "
+                    "before its loop, and add each term with +=.",
                 ),
                 Mistake(
                     lambda A, B: np.cumsum(product(A, B)).reshape(len(A), -1),
                     "Your sum runs on from one entry to the next. Set it to zero for each entry.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda A, B: product(A, B).T,
+                    "Your product is transposed. Its row comes from A, and its column from B.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -156,6 +206,22 @@ assignment = Assignment(
             cases=5,
             reference=norm,
             forbid=["numpy.linalg.norm", "numpy.linalg.vector_norm", "scipy.linalg.norm"],
+            traps={
+                "every entry is negative": {"x": np.array([-1.0, -2]), "p": 3},
+                "p is infinite and the largest entry is positive": {
+                    "x": np.array([-1.0, 4, 2]),
+                    "p": np.inf,
+                },
+                "p is infinite and every entry is small": {
+                    "x": np.array([0.25, -0.5]),
+                    "p": np.inf,
+                },
+            },
+            hints=[
+                "A norm measures size, so the signs of the entries must not matter.",
+                "Take absolute values, raise them to the power p, add them up, and undo the power.",
+                "As p grows the largest term swamps the rest. Give np.inf a branch of its own.",
+            ],
             mistakes=[
                 Mistake(
                     lambda x, p: np.max(np.abs(x)) if p == np.inf else np.sum(np.abs(x) ** p),
@@ -163,20 +229,19 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda x, p: np.sum(np.abs(x) ** p) ** (1 / p),
-                    "The formula cannot be used at p = np.inf. Treat that case apart: it is the "
-                    "largest absolute value.",
+                    "For p = np.inf you return 1, as the formula does. Treat that case apart: it "
+                    "is the largest absolute value.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda x, p: np.max(x) if p == np.inf else norm(x, p),
                     "For p = np.inf take the largest absolute value. A negative component counts.",
+                    keeps=0.5,
                 ),
                 Mistake(
-                    lambda x, p: np.sum(x**p) ** (1 / p),
-                    "Your negative components cancel the positive ones. Take absolute values "
+                    lambda x, p: norm(x, p) if p == np.inf else np.sum(x**p) ** (1 / p),
+                    "Your negative components keep their sign in the sum. Take absolute values "
                     "before the power.",
-                    recognise=lambda result, x, p: (
-                        np.isclose(result, np.sum(x**p) ** (1 / p)) and p < np.inf
-                    ),
                 ),
             ],
         ),
@@ -190,20 +255,39 @@ assignment = Assignment(
             rtol=1e-4,
             atol=1e-5,
             forbid=[*EIGEN, "scipy.linalg"],
+            traps={
+                "the entries are large whole numbers": {"A": np.array([[500, -200], [-200, 200]])},
+                "the two eigenvalues are as 5 to 4": {"A": np.diag([4.0, 5])},
+            },
+            parts=("eigenvalue", "vector"),
+            properties={
+                "the vector has length 1": lambda result, A: np.isclose(
+                    np.linalg.norm(result[1]), 1, rtol=1e-4
+                )
+            },
+            hints=[
+                "Each round must start from the vector that the last round left.",
+                "Scale the vector to length 1 inside the loop, or its entries overflow. Its "
+                "length is the root of its product with itself.",
+                "Work out the eigenvalue once, after the loop, from the final unit vector.",
+            ],
             mistakes=[
                 Mistake(
                     lambda A: (strongest(A)[0], strongest(A)[0] * strongest(A)[1]),
                     "Your vector points the right way, but its length is the eigenvalue. Divide "
                     "by the length after the last multiplication.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     one_step,
-                    "You multiplied only once. Feed each result back in as the next vector.",
+                    "This is the result of one multiplication. Feed each result back in as the "
+                    "next vector.",
                 ),
                 Mistake(
                     lambda A: (1.0, strongest(A)[1]),
-                    "Your eigenvalue is the length of a vector that you had just scaled to 1. "
-                    "Use v @ A @ v.",
+                    "Your vector is right, but your eigenvalue is always 1, as the length of a "
+                    "unit vector is. Use v @ A @ v.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -212,21 +296,49 @@ assignment = Assignment(
             marks=2,
             section="sec-orthogonal-decomposition",
             reference=bearing,
-            view=as_axis,
-            atol=0.1,
+            judge=judge_axis,
+            rtol=0,
+            hints=[
+                "np.column_stack makes X. Hand the 2 x 2 matrix to strongest_axis.",
+                "The vector that comes back has an east and a north component, in the order of "
+                "the columns.",
+                "np.arctan2(y, x) measures from the x axis toward the y axis, in radians. For an "
+                "azimuth, north plays the part of x.",
+            ],
             mistakes=[
                 Mistake(
                     lambda data: 90 - bearing(data),
-                    "This is measured from east toward north. For an azimuth, use "
-                    "np.arctan2(east, north).",
+                    "This is the angle from east toward north, as if the two components were "
+                    "exchanged. For an azimuth, use np.arctan2(east, north).",
+                    recognise=same_axis,
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda data: bearing(data) + 90,
-                    "This is the axis of the smaller eigenvalue, across the wave's path.",
+                    "This axis is at right angles to the wave's path. Take the eigenvector of "
+                    "the larger eigenvalue, and measure from north.",
+                    recognise=same_axis,
                 ),
                 Mistake(
                     lambda data: -bearing(data),
-                    "This is measured anticlockwise. An azimuth runs from north toward east.",
+                    "This is the mirror image of the wave's path, as an angle measured "
+                    "anticlockwise is. An azimuth runs from north toward east.",
+                    recognise=same_axis,
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: np.radians(bearing(data)),
+                    "This is in radians. np.degrees converts it.",
+                    recognise=lambda result, data, expected: (
+                        abs(result) < 6.3 and apart(np.degrees(result), expected) <= 0.1
+                    ),
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: round(bearing(data)) + 180,
+                    "Right to the nearest degree. Give it to a tenth.",
+                    recognise=lambda result, data, mistaken: apart(result, mistaken) < 1e-9,
+                    keeps=0.5,
                 ),
             ],
         ),

@@ -79,6 +79,10 @@ def end_slownesses(data, order=1):
     return least(kernel(data.depths, data.edges), data.times, order)[[0, -1]]
 
 
+def fits(model, G, d, *prior):
+    return np.allclose(G @ model, d)
+
+
 assignment = Assignment(
     name="minimum-length",
     personal=well,
@@ -89,6 +93,28 @@ assignment = Assignment(
             section="sec-data-kernels",
             inputs=geometry,
             reference=kernel,
+            traps={
+                "the edges are whole numbers, and a depth is not": {
+                    "depths": np.array([2.5, 25]),
+                    "edges": np.array([0, 10, 30, 60]),
+                },
+                "the geophones are out of order, with one at the very bottom and one at the top": {
+                    "depths": np.array([60.0, 0, 45]),
+                    "edges": np.array([0.0, 10, 30, 60]),
+                },
+            },
+            properties={
+                "each row adds up to its geophone's depth": lambda G, depths, edges: np.allclose(
+                    np.sum(G, axis=1), depths
+                )
+            },
+            hints=[
+                "A layer lies above the geophone, or holds it, or lies below it. What is the "
+                "distance in each case?",
+                "Start from the depth of the geophone below the top of the layer.",
+                "That distance cannot be less than 0, nor more than the layer's thickness. "
+                "np.clip applies both limits.",
+            ],
             mistakes=[
                 Mistake(
                     lambda depths, edges: (edges[1:] <= depths[:, None]) * np.diff(edges),
@@ -103,14 +129,17 @@ assignment = Assignment(
                 Mistake(
                     lambda depths, edges: np.minimum(depths[:, None] - edges[:-1], np.diff(edges)),
                     "Layers below the geophone have negative distances. They should be zero.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda depths, edges: np.maximum(depths[:, None] - edges[:-1], 0),
-                    "Some of your distances are longer than their layer is thick.",
+                    "Your distances run from the top of each layer all the way to the geophone. "
+                    "None can be longer than its layer is thick.",
                 ),
                 Mistake(
                     lambda depths, edges: kernel(depths, edges).T,
                     "Your matrix is transposed. G has a row for each geophone.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -120,6 +149,22 @@ assignment = Assignment(
             section="sec-weighted-length",
             inputs=with_prior,
             reference=nearest,
+            traps={
+                "there is one datum": {
+                    "G": np.array([[1.0, 2]]),
+                    "d": np.array([7.0]),
+                    "reference": np.array([1.0, -1]),
+                    "W_m": np.array([[2.0, -1], [-1, 3]]),
+                }
+            },
+            properties={"G @ m equals d": fits},
+            hints=[
+                "Solve for the change from the reference. It must explain what the reference "
+                "leaves of the data.",
+                "The change is a mixture of the columns of the inverse of W_m times G transposed.",
+                "G times that matrix is N x N. Solve with it for the amounts of the mixture, and "
+                "add the reference at the end.",
+            ],
             mistakes=[
                 Mistake(
                     lambda G, d, reference, W_m: nearest(G, d, reference, np.linalg.inv(W_m)),
@@ -134,18 +179,26 @@ assignment = Assignment(
                 Mistake(
                     lambda G, d, reference, W_m: nearest(G, d, reference, W_m) - reference,
                     "This is the change from the reference. Add the reference back.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda G, d, reference, W_m: nearest(G, d, 0, W_m),
-                    "You left out the reference, so your model is the nearest to zero.",
+                    "This is the exact fit that is nearest to zero. Measure the distance from "
+                    "the reference.",
                 ),
                 Mistake(
                     lambda G, d, reference, W_m: nearest(G, d, reference, np.eye(len(W_m))),
-                    "You left out W_m, so all departures from the reference count alike.",
+                    "This is the result if W_m is the identity, so that all departures from the "
+                    "reference count alike.",
                 ),
                 Mistake(
                     lambda G, d, reference, W_m: nearest(G, d, reference, np.diag(np.diag(W_m))),
                     "You used only the diagonal of W_m. It may be a full matrix.",
+                ),
+                Mistake(
+                    lambda G, d, reference, W_m: nearest(G, d, reference, W_m @ W_m),
+                    "Your weight is the square of W_m. The matrix that is given is the weight "
+                    "itself, not a D from which to make it.",
                 ),
             ],
         ),
@@ -156,20 +209,36 @@ assignment = Assignment(
             inputs=few_data,
             reference=least,
             rtol=1e-5,
+            traps={
+                "no datum sees the middle or the last parameter": {
+                    "G": np.array([[1, 0, 0, 0], [0, 0, 2, 0]]),
+                    "d": np.array([1, 8]),
+                }
+            },
+            properties={"G @ m equals d": fits},
+            hints=[
+                "The unknowns are the M parameters, followed by N multipliers.",
+                "D has M - 1 rows. The upper left block is D transposed times D, G borders it, "
+                "and the lower right block is N x N zeros.",
+                "With a reference of zero, the right-hand side is M zeros and then the data.",
+            ],
             mistakes=[
                 Mistake(
                     with_multipliers,
                     "You returned the multipliers too. Keep the first M entries of the solution.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     pseudo_inverse_weight,
-                    "The pseudo-inverse of W_m forbids the constant part of the model, which "
-                    "should be free. Solve the block system instead.",
+                    "Your model sums to zero, as the pseudo-inverse of W_m makes it. That "
+                    "forbids the constant part, which should be free. Solve the block system "
+                    "instead.",
                 ),
                 Mistake(
                     square_differences,
-                    "Your D is square, and its last row pulls the last parameter toward zero. "
-                    "M parameters have M - 1 differences.",
+                    "Your penalty also pulls the last parameter toward zero, as the last row of "
+                    "a square D does. M parameters have M - 1 differences.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda G, d: least(G, d, 2),
@@ -180,6 +249,28 @@ assignment = Assignment(
                     lambda G, d: least(G, d, 0),
                     "This is the shortest model. Put D.T @ D in the corner of the system.",
                 ),
+                Mistake(
+                    lambda G, d: (
+                        invlib.minimum_length(
+                            G, d, roughening=np.eye(G.shape[1]) - np.eye(G.shape[1], k=-1)
+                        ).model
+                    ),
+                    "Your penalty also pulls the first parameter toward zero, as the first row "
+                    "of a square D does. M parameters have M - 1 differences.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda G, d: (
+                        invlib.minimum_length(
+                            G,
+                            d,
+                            roughening=np.roll(np.eye(G.shape[1]), 1, axis=1) - np.eye(G.shape[1]),
+                        ).model
+                    ),
+                    "Your differences wrap round, and tie the last parameter to the first. They "
+                    "are not neighbours.",
+                    keeps=0.5,
+                ),
             ],
         ),
         Value(
@@ -187,15 +278,28 @@ assignment = Assignment(
             marks=2,
             section="sec-flattest-model",
             reference=lambda data: tuple(1 / end_slownesses(data)),
+            parts=("top speed", "bottom speed"),
+            hints=[
+                "Give flattest_model the kernel and the times. What are the units of its result?",
+                "The top layer is the first parameter and the bottom layer the last. A speed is "
+                "one over a slowness.",
+            ],
             mistakes=[
                 Mistake(
                     end_slownesses,
                     "These are slownesses. A speed is one over a slowness.",
                     section="sec-linear-or-not",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda data: 1 / end_slownesses(data)[::-1],
                     "The two are in the wrong order. The top layer is the first parameter.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: 1 / end_slownesses(data, 2),
+                    "These belong to the smoothest profile, from second differences. The "
+                    "flattest uses first differences.",
                 ),
             ],
         ),

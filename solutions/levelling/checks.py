@@ -101,6 +101,17 @@ def summit(data, without, power=0.5):
     return heights(*kept, data.datum)[7]
 
 
+def unweighted_importance(G, rise, sigma):
+    return scaled(G, rise, sigma, 0) / np.sqrt(1 - solve(G, rise, 1.0).importance)
+
+
+LOOP = {
+    "G": np.array([[-1, 1, 0], [0, -1, 1], [1, 0, -1]]),
+    "rise": np.array([2, 3, -4]),
+    "sigma": np.array([0.5, 1, 2]),
+}
+
+
 assignment = Assignment(
     name="levelling",
     personal=own_network,
@@ -112,18 +123,37 @@ assignment = Assignment(
             inputs=lines,
             reference=kernel,
             forbid=FORBID,
+            traps={
+                "a line is run both ways, and the last station has no line yet": {
+                    "start": np.array([0, 1, 1]),
+                    "end": np.array([1, 0, 2]),
+                    "size": 4,
+                }
+            },
+            properties={
+                "every row adds up to zero": lambda G, *network: not np.sum(G, axis=1).any()
+            },
+            hints=[
+                "Row i times the heights must give the rise along line i. Only two stations take "
+                "part.",
+                "Start from zeros, with a row for each line and `size` columns. In each row, "
+                "mark the end with one sign and the start with the other.",
+            ],
             mistakes=[
                 Mistake(
                     lambda start, end, size: kernel(end, start, size),
                     "Your signs are reversed. A rise is the end's height minus the start's.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda start, end, size: kernel(start, end, size).T,
                     "Your matrix is transposed. G has a row for each line.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda start, end, size: kernel(start - 1, end - 1, size),
                     "Your columns are off by one. The stations are already numbered from 0.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda start, end, size: np.abs(kernel(start, end, size)),
@@ -139,6 +169,21 @@ assignment = Assignment(
             reference=heights,
             rtol=1e-7,
             forbid=FORBID,
+            traps={
+                "the rises and the datum are whole numbers, and the datum is negative": LOOP
+                | {"datum": -20}
+            },
+            properties={
+                "station 0 is at the datum": lambda heights, G, rise, sigma, datum: np.isclose(
+                    heights[0], datum
+                )
+            },
+            hints=[
+                "Rises say nothing of the overall level, so G alone has no unique solution.",
+                "Without its first column, G takes the heights above station 0 to the rises. Fit "
+                "those, with each row and each rise divided by its sigma.",
+                "Put a zero in front for station 0, and then raise every station by the datum.",
+            ],
             mistakes=[
                 Mistake(
                     lambda G, rise, sigma, datum: heights(G, rise, 1.0, datum),
@@ -153,24 +198,52 @@ assignment = Assignment(
                 Mistake(
                     lambda G, rise, sigma, datum: heights(G, rise, sigma),
                     "These are the heights above station 0. Add the datum.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda G, rise, sigma, datum: np.append(datum, heights(G, rise, sigma)[1:]),
                     "Only station 0 has the datum. The others are heights above it, so add the "
                     "datum to them too.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *given: heights(*given)[1:],
                     "Station 0 is missing. Put its height in front of the others.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *given: np.append(heights(*given), 0.0),
-                    "You returned the multiplier too. Keep only the heights.",
+                    "You returned one number too many: a last entry of zero, as the multiplier "
+                    "is. Keep only the heights.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda G, rise, sigma, datum: np.linalg.lstsq((G.T / sigma).T, rise / sigma)[0],
-                    "Your heights have a mean of zero: without a datum, np.linalg.lstsq picks the "
+                    "Your heights have a mean of zero: without a datum, lstsq and pinv pick the "
                     "shortest of the fits. Hold station 0.",
+                ),
+                Mistake(
+                    lambda G, rise, sigma, datum: heights(G, rise, sigma**2, datum),
+                    "Your weights are 1/sigma**4. Divide the rows by sigma; least squares "
+                    "squares them.",
+                    section="sec-weighted-least-squares",
+                ),
+                Mistake(
+                    lambda G, rise, sigma, datum: heights(G, rise, 1 / sigma, datum),
+                    "Your weights are sigma**2, which favours the worst lines. A line counts by "
+                    "1/sigma**2.",
+                    section="sec-weighted-least-squares",
+                ),
+                Mistake(
+                    lambda G, rise, sigma, datum: heights(G, rise * sigma, sigma, datum),
+                    "Your rises lack one factor of 1/sigma that the rows of G have. Weight both "
+                    "sides alike.",
+                    section="sec-weighted-least-squares",
+                ),
+                Mistake(
+                    lambda *given: (found := heights(*given)) - found.mean() + given[3],
+                    "The mean of your heights is at the datum. It is station 0 that must be there.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -182,6 +255,14 @@ assignment = Assignment(
             reference=normalised,
             atol=1e-6,
             forbid=FORBID,
+            traps={"there is only one loop": LOOP},
+            hints=[
+                "Whiten first: drop the first column, and divide each row and each rise by its "
+                "sigma.",
+                "The projection turns the whitened rises into their predictions. What is left is "
+                "each residual, already divided by its sigma.",
+                "Divide that by the root of 1 less the diagonal of the projection.",
+            ],
             mistakes=[
                 Mistake(
                     lambda *given: scaled(*given, 0),
@@ -191,15 +272,34 @@ assignment = Assignment(
                 Mistake(
                     lambda *given: scaled(*given, 1),
                     "You divided by 1 - N_ii. That is a ratio of variances, so take its root.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *given: -normalised(*given),
                     "Your signs are reversed. A residual is the datum minus the prediction.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda G, rise, sigma: normalised(G, rise, sigma) / sigma,
-                    "You divided by sigma twice. Residuals of the whitened data are already "
-                    "divided by it.",
+                    "Your result is the right one divided by sigma once more. Residuals of the "
+                    "whitened data are already divided by it.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda G, rise, sigma: normalised(G, rise, sigma) * sigma,
+                    "Your result is still in metres. Divide each residual by its sigma too.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    unweighted_importance,
+                    "Your residuals are right, but your N is that of the kernel without weights. "
+                    "Build it from the whitened kernel.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda *given: np.abs(normalised(*given)),
+                    "These are the right sizes, but without their signs. Keep the signs.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -210,6 +310,15 @@ assignment = Assignment(
             reference=lambda data: (worst(data), summit(data, worst(data))),
             rtol=0,
             atol=1e-4,
+            parts=("line number", "height"),
+            hints=[
+                "A variance that grows as the length means a sigma that grows as its root. The "
+                "rises are in metres.",
+                "A blunder can have either sign, so look for the largest absolute value of the "
+                "normalised residuals.",
+                "Delete that line from the kernel's rows, the rises and sigma alike. Then adjust "
+                "again, and read off station 7.",
+            ],
             mistakes=[
                 Mistake(
                     lambda data: (largest(data), summit(data, largest(data))),
@@ -220,22 +329,25 @@ assignment = Assignment(
                     lambda data: (worst(data), summit(data, [])),
                     "You found the bad line, but your height still includes it. Leave it out and "
                     "adjust again.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda data: (worst(data), summit(data, worst(data), power=1)),
-                    "Your sigma grows in proportion to the length. It is the variance that does: "
-                    "sigma = 0.002 * sqrt(length).",
+                    "Your height is what a sigma in proportion to the length gives. It is the "
+                    "variance that grows so: sigma = 0.002 * sqrt(length).",
                     section="sec-levelling-loop",
                 ),
                 Mistake(
                     lambda data: (worst(data), summit(data, worst(data), power=0)),
-                    "You gave every line the same sigma. It is 0.002 * sqrt(length).",
+                    "Your height is what equal weights give. A line's sigma is 0.002 * "
+                    "sqrt(length).",
                     section="sec-levelling-loop",
                 ),
                 Mistake(
                     lambda data: (worst(data), summit(data, worst(data)) - data.datum),
                     "This is the summit's height above station 0. Add data.datum.",
                     section="sec-datum",
+                    keeps=0.5,
                 ),
             ],
         ),

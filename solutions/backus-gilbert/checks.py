@@ -60,6 +60,11 @@ def at_150(data, areas=None):
     return average(K, data.g @ data.widths if areas is None else areas, data.d, data.sigma, 20)
 
 
+def errors_added(K, c, d, sigma, damping, size):
+    a = coefficients(K, c, sigma, damping)
+    return a @ d, size(a) @ sigma, a @ K @ a
+
+
 assignment = Assignment(
     name="backus-gilbert",
     personal=surface_waves,
@@ -70,10 +75,26 @@ assignment = Assignment(
             section="sec-bg-coefficients",
             inputs=sampled,
             reference=spread_matrix,
+            traps={
+                "g is square and changes sign, and x0 is not among the cells": {
+                    "g": np.array([[1.0, -2], [3, 1]]),
+                    "x": np.array([0.5, 2]),
+                    "widths": np.array([1.0, 2]),
+                    "x0": -1,
+                }
+            },
+            hints=[
+                "Each entry is a sum over the cells. Which factors are the same for every pair "
+                "of kernels?",
+                "Gather the squared distance from x0 and the width into one weight for each cell.",
+                "Multiply every row of g by those weights. One matrix product with the plain g "
+                "then does all the sums.",
+            ],
             mistakes=[
                 Mistake(
                     lambda *task: spread_matrix(*task) / 12,
                     "The factor 12 is missing. It makes the spread of a box equal to its length.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda g, x, widths, x0: spread_matrix(g, x, 1, x0),
@@ -82,10 +103,22 @@ assignment = Assignment(
                 Mistake(
                     lambda g, x, widths, x0: spread_matrix(g, x, widths[0], x0),
                     "You gave every cell the first one's width. The cells differ.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda g, x, widths, x0: spread_matrix(g, x, widths**2, x0),
                     "The widths came in twice, once with each kernel. One integral has one dx.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda g, x, widths, x0: 12 * (g * (x - x0) * widths) @ g.T,
+                    "Your distance from x0 is not squared.",
+                ),
+                Mistake(
+                    lambda g, x, widths, x0: 12 * np.trapezoid(g[:, None] * g * (x - x0) ** 2, x),
+                    "This is the trapezoidal rule between the middles, which misses the outer "
+                    "half cells. Multiply each value by its cell's width.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -95,6 +128,23 @@ assignment = Assignment(
             section="sec-bg-trade-off",
             inputs=combining,
             reference=average,
+            traps={
+                "the average is negative, and so is one coefficient": {
+                    "K": np.array([[2.0, 3], [3, 9]]),
+                    "c": np.array([1.0, 1]),
+                    "d": np.array([-3.0, 1]),
+                    "sigma": np.array([0.5, 2]),
+                    "damping": 0.5,
+                }
+            },
+            parts=("average", "standard deviation", "spread"),
+            hints=[
+                "Find the coefficients first. All three numbers follow from them.",
+                "Add the damping squared times the data's covariance to K, and solve with the "
+                "areas on the right. Then scale the result so that the kernel's area is 1.",
+                "The average combines the data, and its variance combines theirs with the "
+                "squared coefficients. The spread uses K without the added term.",
+            ],
             mistakes=[
                 Mistake(
                     lambda K, c, d, sigma, damping: report(
@@ -114,14 +164,50 @@ assignment = Assignment(
                     ),
                     "Your spread includes the penalty on the variance. It is a @ K @ a, with the "
                     "original K.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda K, c, d, sigma, damping: average(K, c, d, sigma, damping**0.5),
-                    "You added damping times the covariance. The damping is squared.",
+                    "Your variance is weighted by the damping. The damping is squared.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *task: average(*task) ** [1, 2, 1],
                     "Your second number is the variance. Take its square root.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda K, c, d, sigma, damping: report(
+                        coefficients(K, c, sigma**0.5, damping), K, d, sigma
+                    ),
+                    "Your coefficients are those for a covariance of np.diag(sigma). It holds "
+                    "the variances, sigma**2.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda K, c, d, sigma, damping: report(
+                        coefficients(K, c, sigma**0, damping), K, d, sigma
+                    ),
+                    "Your coefficients are those for errors that are all 1. Add the damping "
+                    "squared times the covariance of the data, not the identity.",
+                ),
+                Mistake(
+                    lambda K, c, d, sigma, damping: report(
+                        coefficients(K, c, sigma, damping), K, d, 1
+                    ),
+                    "Your standard deviation is that for errors of 1. Multiply each coefficient "
+                    "by its datum's sigma.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda *task: errors_added(*task, size=np.abs),
+                    "You added up the sizes of the errors. Independent errors add as squares.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda *task: errors_added(*task, size=np.positive),
+                    "Your standard deviation is a @ sigma. Independent errors add as squares.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -130,6 +216,14 @@ assignment = Assignment(
             marks=2,
             section="sec-averaging-kernels",
             reference=at_150,
+            parts=("average", "standard deviation", "spread"),
+            errors={0: 1},
+            hints=[
+                "Your two functions do nearly all of it. What does local_average need that the "
+                "data do not hold?",
+                "The area of a kernel is its integral over depth: its value in each cell times "
+                "that cell's width, added up.",
+            ],
             mistakes=[
                 Mistake(
                     lambda data: at_150(data, data.g.sum(axis=1)),
@@ -137,8 +231,9 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda data: at_150(data, np.ones(12)),
-                    "You took every area c as 1. The deepest kernels are cut off at 1000 km, so "
-                    "integrate them.",
+                    "This is the result if every area c is 1. The deepest kernels are cut off at "
+                    "1000 km, so integrate them.",
+                    keeps=0.5,
                 ),
             ],
         ),

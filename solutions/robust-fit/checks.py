@@ -34,10 +34,10 @@ def spoilt(rng, size):
     return {"G": G, "d": d, "sigma": sigma, "threshold": float(rng.choice([1.5, 2.0]))}
 
 
-def huber(G, d, sigma, threshold, power=1.0, rounds=200):
+def huber(G, d, sigma, threshold, power=1.0, rounds=200, size=np.abs):
     fit = invlib.least_squares(G, d, sigma=sigma)
     for _ in range(rounds):
-        weights = (threshold / np.maximum(np.abs(fit.residual / sigma), threshold)) ** power
+        weights = (threshold / np.maximum(size(fit.residual / sigma), threshold)) ** power
         last, fit = fit, invlib.least_squares(G, d, sigma=sigma / np.sqrt(weights))
         if np.abs(fit.model - last.model).max() < 1e-10:
             break
@@ -75,15 +75,32 @@ assignment = Assignment(
             inputs=readings,
             reference=minimax,
             rtol=1e-4,
+            traps={
+                "there is one parameter, and it is negative": {
+                    "G": np.ones((3, 1)),
+                    "d": np.array([-1.0, -2, -7]),
+                    "sigma": np.array([1, 0.5, 2]),
+                }
+            },
+            hints=[
+                "Each weighted residual must lie between -t and t. That is two inequalities for "
+                "each datum, and the cost is t alone.",
+                "Move the unknowns to the left of each inequality. The column of t holds -1 in "
+                "all 2 N rows.",
+                "Unless it is told otherwise, linprog keeps every unknown at or above zero. Drop "
+                "t from its solution.",
+            ],
             mistakes=[
                 Mistake(
                     positive_minimax,
                     "Your parameters are never negative, which is linprog's default. Pass "
                     "bounds=(None, None).",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda G, d, sigma: minimax(G, d, 1),
-                    "You left out sigma. Divide each row of G, and each datum, by its error.",
+                    "This is the minimax fit for equal errors. Divide each row of G, and each "
+                    "datum, by its error.",
                 ),
                 Mistake(
                     lambda G, d, sigma: invlib.least_absolute(G, d, sigma=sigma).model,
@@ -95,6 +112,23 @@ assignment = Assignment(
                         m := minimax(G, d, sigma), np.abs((d - G @ m) / sigma).max()
                     ),
                     "Your last entry is the ceiling t. Return only the M parameters.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda G, d, sigma: minimax(G, d, sigma**2),
+                    "Your residuals are divided by sigma**2. Nothing is squared here: divide by "
+                    "sigma.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda G, d, sigma: minimax(G, d, 1 / sigma),
+                    "Your residuals are multiplied by sigma, which holds the worst data closest. "
+                    "Divide by it.",
+                ),
+                Mistake(
+                    lambda G, d, sigma: invlib.least_squares(G, d, sigma=sigma).model,
+                    "This is the least-squares fit, which makes the sum of squares small and not "
+                    "the largest residual.",
                 ),
             ],
         ),
@@ -105,16 +139,39 @@ assignment = Assignment(
             inputs=spoilt,
             reference=huber,
             rtol=1e-4,
+            traps={
+                "the outlier lies below the rest": {
+                    "G": np.ones((4, 1)),
+                    "d": np.array([5.0, 6, 7, -10]),
+                    "sigma": np.array([1, 2, 1, 0.5]),
+                    "threshold": 1.5,
+                },
+                "most data lie beyond the threshold, so that many rounds are needed": {
+                    "G": np.ones((7, 1)),
+                    "d": np.array([-1, -1.2, -1.4, 1.2, 3, 3.2, 6]),
+                    "sigma": np.ones(7),
+                    "threshold": 1.5,
+                },
+            },
+            hints=[
+                "Whiten once. Each round then finds the residuals of the latest model, makes "
+                "weights from them, and fits again.",
+                "The weights depend on the size of a residual, not its sign. Every round starts "
+                "from the same whitened kernel and data.",
+                "A weight multiplies a squared residual, so a row and its datum are multiplied "
+                "by the root of the weight.",
+            ],
             mistakes=[
                 Mistake(
                     lambda *task: huber(*task, power=2),
-                    "You multiplied the rows by the weights, which squares them in the misfit. "
-                    "Multiply by their square roots.",
+                    "Your fit uses the squares of the weights, as when rows are multiplied by "
+                    "the weights themselves. Multiply rows by their square roots.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *task: huber(*task, rounds=1),
-                    "You reweighted only once. The new fit has new residuals, so repeat until the "
-                    "model stops changing.",
+                    "This is the model after one reweighting. The new fit has new residuals, so "
+                    "each round must start from the latest model.",
                 ),
                 Mistake(
                     lambda *task: huber(*task, rounds=0),
@@ -123,8 +180,32 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda G, d, sigma, threshold: huber(G, d, 1, threshold),
-                    "You left out sigma. The threshold applies to residuals divided by their "
-                    "errors.",
+                    "This is Huber's fit for errors that are all 1. The threshold applies to "
+                    "residuals divided by their errors.",
+                ),
+                Mistake(
+                    lambda *task: huber(*task, size=np.positive),
+                    "You lower the weights only of data above the fit. Compare the absolute "
+                    "value of each residual with the threshold.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda *task: huber(*task, size=np.negative),
+                    "You lower the weights only of data below the fit. Compare the absolute "
+                    "value of each residual with the threshold.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda G, d, sigma, h: huber(G, d, sigma, h, size=lambda e: np.abs(e * sigma)),
+                    "Your weights come from the residuals in the data's own units. Divide each "
+                    "by its sigma before you compare it with the threshold.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda *task: huber(*task, power=0.5),
+                    "Your fit uses the roots of the weights. A root goes on a row; a weight "
+                    "matrix holds the weights themselves.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -133,6 +214,14 @@ assignment = Assignment(
             marks=2,
             section="sec-leverage-outliers",
             reference=cleaned,
+            parts=("number of bad picks", "velocity"),
+            hints=[
+                "The line needs an intercept as well as a slope. Fit it with huber_fit.",
+                "Compare the size of each residual with five times its sigma, and keep the picks "
+                "that pass as a mask.",
+                "Fit the kept rows by least squares. The slope is in ms per m, and you want m "
+                "per s.",
+            ],
             mistakes=[
                 Mistake(
                     lambda data: [
@@ -141,14 +230,35 @@ assignment = Assignment(
                     ],
                     "This is the velocity of Huber's fit, on which the late picks still pull a "
                     "little. Remove them and fit again by least squares.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda data: cleaned(data) / [1, 1000],
                     "Your velocity is in m/ms. Give it in m/s.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda data: [cleaned(data)[0], 1000 / cleaned(data)[1]],
                     "This is the slope, a slowness in ms/m. The velocity is its reciprocal.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: [data.x.size - cleaned(data)[0], cleaned(data)[1]],
+                    "Your velocity is right, but you counted the good picks. Count the bad ones.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: [
+                        cleaned(data)[0],
+                        1000 / invlib.least_squares(line(data), data.time).model[1],
+                    ],
+                    "This is the least-squares velocity of all the picks. Leave the bad ones out.",
+                ),
+                Mistake(
+                    lambda data: cleaned(data) / [1, 1e6],
+                    "Your velocity is too small by a factor of a million. A metre per "
+                    "millisecond is 1000 m/s.",
+                    keeps=0.5,
                 ),
             ],
         ),

@@ -6,6 +6,12 @@ import numpy as np
 
 SEEDS, STUDENTS = 30, 15
 
+EQUIVALENT = {
+    "swarm_network: shore =": "for some lakes this is another layout that is good enough",
+    "swarm_network: swarm_network =": "for some lakes this is another layout that is good enough",
+}
+
+
 delay = data.times[7] - data.times[0]
 first_guess = [round(8.4 * delay, 1), round(data.times[7] - 2.4 * delay, 2)]
 
@@ -37,3 +43,8 @@ for site in data.sites:
     G = np.array(linearise(best, [*data.stations, site], [*data.speeds, 6])[1])
     row = np.linalg.pinv(G / np.array([*data.sigma, 0.05])[:, None])[2]
     depth_errors.append(round(np.linalg.norm(row), 3))
+
+swarm_network = [
+    (round(r * math.sin(turn), 1), round(r * math.cos(turn), 1))
+    for r, turn in [(data.lake, 0.3), (data.lake, 2.4), (data.lake, 4.5), (49, 1), (49, 4.1)]
+]

@@ -1,9 +1,16 @@
 """Right answers, written differently from the notebook's."""
 
 import numpy as np
-from scipy.optimize import curve_fit
+from scipy.optimize import brentq, curve_fit
 
 SEEDS = 60
+
+EQUIVALENT = {
+    "(a - east) ** 2": "the difference is squared",
+    "(b - north) ** 2": "the difference is squared",
+    "m = np.array(start)": "the first step makes floats anyway",
+}
+
 
 first = (4 + data.level) / 5
 two_steps = [round(first, 3), round((first**2 + data.level) / (2 * first + 1), 3)]
@@ -39,3 +46,15 @@ def gauss_newton(forward, jacobian, d, sigma, start, iterations):
 
 best, cov = curve_fit(uplift, (data.east, data.north), data.uplift, [0, 0, 3, 5], data.sigma, True)
 chamber_depth = [best[2], cov[2, 2] ** 0.5]
+
+
+def sideways(a):
+    return a / (a**2 + data.known_depth**2) ** 1.5
+
+
+def slope(a):
+    return sideways(a + 1e-20j).imag * 1e20
+
+
+crest = brentq(slope, 0.1, 20)
+bad_starts = [round(brentq(lambda a: 2 * a * slope(a) - sideways(a), 0.1, crest), 2), crest]

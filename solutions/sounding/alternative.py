@@ -5,6 +5,13 @@ import numpy as np
 from scipy.optimize import least_squares
 
 SEEDS, STUDENTS = 50, 6
+MUTANT_IDS = 2
+
+EQUIVALENT = {
+    "np.log(rho_a), sigma=0.03)": "the fit reaches the same minimum without log=True",
+    "[35, 4000, 20, 3]": "another start leads to the same minimum",
+}
+
 BASE, J0, _ = libdlf.hankel.key_401_2009()
 
 inverse_distances = 1 / (data.ab2 - data.mn2) - 1 / (data.ab2 + data.mn2)
@@ -40,3 +47,12 @@ misfits = [
     round(2 * least_squares(residual, np.log([40, 5000 / h, 25, 2.5]), args=(h,)).cost, 1)
     for h in data.thicknesses
 ]
+
+
+def largest_gap(clay):
+    rho, spacings = np.array([20, data.sand, 1000]), (data.ab2, data.mn2)
+    plain = four_electrodes(rho[::2], [data.clay], *spacings)
+    return np.abs(four_electrodes(rho, [clay, 0.6 * data.clay], *spacings) / plain - 1).max()
+
+
+hidden_sand = [min(np.arange(5, 16, 0.1), key=largest_gap), 0.6 * data.clay]

@@ -5,6 +5,18 @@ import numpy as np
 import invlib
 
 SEEDS, STUDENTS = 40, 12
+MUTANT_IDS = 1
+
+EQUIVALENT = {
+    "[0.5 / (1 - sin2), sin2,": "scaling the S column leaves the density's error as it is",
+    "[0.5 / (1 - sin2), -4 *": "so does adding it to the last column, or reversing that",
+    "[0.5 / (1 - sin2), kappa": "the S column is scaled",
+    "[0.5 / (1 - sin2), 4 *": "the S column is reversed",
+    "[0.5 / (sin2 - 1),": "the P column is reversed",
+    "kappa = kappa * 0 + 1": "for these reasons the density's error does not depend on kappa",
+    "simulated_annealing(problem).model": "any seed will do",
+}
+
 
 echoes = [-0.085, -0.12]
 

@@ -3,6 +3,13 @@
 import numpy as np
 from scipy import linalg, signal
 
+EQUIVALENT = {
+    "[0] - wishes": "the residuals are squared",
+    "data.time[size.argmax()": "the task allows one sample",
+    "np.abs(boundaries[-1] - data.time)": "the absolute value is taken",
+}
+
+
 pencil_filter = (0.3297, -0.0989)
 
 

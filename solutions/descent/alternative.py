@@ -3,6 +3,11 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
+EQUIVALENT = {
+    "(blur(model) - data.d)": "the residuals are squared",
+}
+
+
 a, b = data.H[0]
 fixed_step = [float(f"{value:.4g}") for value in (2 / (a + b), 1 / a, b / a)]
 

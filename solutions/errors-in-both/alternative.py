@@ -4,6 +4,11 @@ import numpy as np
 
 SEEDS, STUDENTS = 60, 15
 
+EQUIVALENT = {
+    "(slope * z - (y - intercept))": "the residuals are squared",
+    "age = ages[np.argmin(misfits)": "a million years is a fiftieth of the error bar",
+}
+
 
 def deming_line(z, y, sigma_z, sigma_y):
     run, rise = np.linalg.eigh(np.cov(z / sigma_z, y / sigma_y))[1][:, -1] * [sigma_z, sigma_y]

@@ -5,6 +5,11 @@ from scipy.optimize import curve_fit
 
 SEEDS = 60
 
+EQUIVALENT = {
+    "m = np.array(start)": "the first step makes floats anyway",
+    "(forward(trial) - d)": "the residuals are squared",
+}
+
 
 def damped_steps(G, e, sigma, dampings):
     H, r = G.T @ np.diag(sigma**-2.0) @ G, G.T @ (e / sigma**2)

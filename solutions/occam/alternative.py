@@ -4,6 +4,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 SEEDS, STUDENTS = 60, 15
+MUTANT_IDS = 1
+
+EQUIVALENT = {
+    "(basin(trial) - data.d)": "the residuals are squared",
+}
 
 
 def jump(G, e, sigma, m, D, damping):

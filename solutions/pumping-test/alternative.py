@@ -5,6 +5,14 @@ from scipy.optimize import curve_fit
 from scipy.special import expi
 
 SEEDS, STUDENTS = 100, 12
+MUTANT_IDS = 5
+
+EQUIVALENT = {
+    "data.drawdown, log=True)": "equal errors do not change the estimate",
+    "data.drawdown, sigma=0.01)": "the fit reaches the same minimum without log=True",
+    "[exp1(u) - np.exp(-u),": "the sign of a column changes no variance",
+    "exp1(u), np.exp(-u)]": "the sign of a column changes no variance",
+}
 
 
 def straight_line(t, s, r, Q):

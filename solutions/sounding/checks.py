@@ -90,7 +90,7 @@ def least_misfits(observed, logs, refit):
     chi2 = []
     for h in THICKNESSES:
         x = np.log([35, 4000 / h, 20, 3])
-        x = least_squares(residuals, x, args=(h,), ftol=1e-7).x if refit else x
+        x = least_squares(residuals, x, args=(h,), ftol=1e-10).x if refit else x
         chi2.append(np.sum(residuals(x, h) ** 2))
     return tuple(chi2)
 
@@ -423,7 +423,8 @@ assignment = Assignment(
             marks=3,
             section="sec-equivalence",
             reference=profile,
-            rtol=0.01,
+            rtol=2e-3,
+            digits=2,
             hints=[
                 "Loop over data.thicknesses. In each turn the forward model takes four "
                 "parameters, and puts the fixed thickness after them.",

@@ -2,6 +2,13 @@
 
 import numpy as np
 
+EQUIVALENT = {
+    "np.linalg.lstsq(G, t)[0]": "the default also drops the null vector",
+    "np.abs(x[geophone] - x[shot])": "the absolute value is taken",
+    "plt.plot(data.x, depths": "the plot is not marked",
+}
+
+
 bedrock_velocity = 2500
 
 

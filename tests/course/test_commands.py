@@ -186,4 +186,6 @@ def test_a_notebook_from_before_a_task_was_added_keeps_its_marks(home):
             it for it in archive if it.name.endswith("submitted/s1/parabola/parabola.ipynb")
         )
         write(home.root / "old.ipynb", archive.extractfile(member).read())
-    assert "parabola: 10 of 12 automatic" in home.invlib("check", "old.ipynb")[1]
+    said = home.invlib("check", "old.ipynb")[1]
+    assert "parabola: 10 of 12 automatic" in said
+    assert "no trace of frames, so it may be older than that task" in said

@@ -3,6 +3,7 @@
 All students are synthetic. In `format-1`, a person has marked s1, and s2 was a day late.
 `format-1-term` is a whole folder as release 1.0 left it: `parabola` from Canvas and by mail, and an
 assignment of the instructor's own with a data file, with marks and comments given by hand.
+`format-2` has a kit, a time limit, a withdrawn and a late student, and two rows that are held back.
 """
 
 import shutil
@@ -26,11 +27,15 @@ BY_HAND = """
 """
 
 
-@pytest.fixture
-def term(tmp_path):
-    with tarfile.open(FIXTURES / "format-1-term.tar.xz") as archive:
+def unpacked(name, tmp_path):
+    with tarfile.open(FIXTURES / f"{name}.tar.xz") as archive:
         archive.extractall(tmp_path / "course", filter="tar")
     return Classroom(tmp_path / "course")
+
+
+@pytest.fixture
+def term(tmp_path):
+    return unpacked("format-1-term", tmp_path)
 
 
 def by_hand(room):
@@ -83,3 +88,16 @@ def test_a_stored_term_keeps_a_persons_marks_and_its_data_file_through_a_regrade
     assert marks(term.grade(None, "--force")) == before
     term.grade(None, "--force", name="parabola")
     assert by_hand(term) == given
+
+
+def test_a_course_of_format_2_opens_whole_and_regrades_alike(tmp_path):
+    room = unpacked("format-2", tmp_path)
+    given, before = by_hand(room), marks(room.rows())
+    for options in ((), ("--force",)):
+        assert marks(room.grade(None, *options)) == before
+        assert room.scores("score") == {"s1": 6.5, "s2": 1.8, "s3": 3, "s5": 3}
+        assert list(room.held()) == ["s3", "s5"]
+        assert "The time limit is 40 seconds" in room.said
+        assert "moved aside" not in room.said
+    assert by_hand(room) == given
+    assert "Gut erklärt." in room.feedback("s2")

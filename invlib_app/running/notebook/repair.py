@@ -87,7 +87,20 @@ def _doubts(notebook: Notebook, assignment: Assignment) -> list[str]:
             f"The notebook is version {version} of {name}, but the class uses version "
             f"{assignment.version}. It was graded against the class's tasks."
         )
+    elif not flags and (absent := [it for it in sorted(tasks) if not _mentions(notebook, it)]):
+        flags.append(
+            f"The notebook has no trace of {' or '.join(absent)}, so it may be older than that "
+            "task. Only the tasks of the notebook that the instructor hands out count."
+        )
     return flags
+
+
+def _mentions(notebook: Notebook, task: str) -> bool:
+    """Whether the notebook asks for a task, answers it or checks it."""
+    return any(
+        f"`{task}" in cell.source or task in (cell.checked, *cell.defined())
+        for cell in notebook.cells
+    )
 
 
 def _find_written(

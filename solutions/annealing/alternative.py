@@ -9,7 +9,8 @@ from scipy.optimize import minimize
 
 from invlib.earth.waveform import reflection_gather
 
-STUDENTS = 10
+SEEDS, STUDENTS = 20, 6
+MUTANT_IDS = 1
 
 
 def very_fast_move(m, lower, upper, tau, u):

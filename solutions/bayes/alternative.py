@@ -32,6 +32,13 @@ def stretched_posterior(G, d, sigma, stretch, mean, cov):
     return mean[:-1], cov[:-1, :-1]
 
 
+def best_pair(cov, w, rows, sigma):
+    told, among = rows @ cov @ w, rows @ cov @ rows.T + np.diag(sigma**2)
+    pairs = [[i, j] for i in range(len(rows)) for j in range(i)]
+    gains = [told[it] @ np.linalg.solve(among[np.ix_(it, it)], told[it]) for it in pairs]
+    return np.array([*pairs[np.argmax(gains)], (w @ cov @ w - max(gains)) ** 0.5])
+
+
 prior = 0.05**2 * np.exp(-np.abs(data.depth - data.depth[:, None]) / 60)
 found = stretched_posterior(data.G, data.time, data.sigma, 0.02, np.full(20, 0.4), prior)
 slowness, error = layer_average(*found, 12, 15)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+SEEDS = 100
+
 
 def decode(bits, lower, upper):
     words = ["".join(map(str, part)) for part in np.split(bits, len(lower))]

@@ -6,6 +6,9 @@ import numpy as np
 
 from invlib.earth.gravity import oldenburg
 
+SEEDS, STUDENTS = 50, 8
+MUTANT_IDS = 2
+
 amplitude = 765
 PER_METRE = 2 * math.pi * 6.67e-6
 

@@ -6,7 +6,8 @@ import statistics
 
 import numpy as np
 
-STUDENTS = 10
+SEEDS, STUDENTS = 30, 6
+MUTANT_IDS = 1
 
 
 def acceptance(log_p_here, log_p_there, log_q_there, log_q_back):
@@ -38,6 +39,15 @@ def r_hat(chains):
     within = statistics.mean(map(statistics.variance, chains))
     between = statistics.variance(map(statistics.mean, chains))
     return (1 - 1 / len(chains[0]) + between / within) ** 0.5
+
+
+def biased_shares(p, reach):
+    P = np.zeros((len(p), len(p)))
+    for i in range(len(p)):
+        near = [j for j in range(len(p)) if 0 < abs(i - j) <= reach]
+        P[i, near] = np.minimum(1, p[near] / p[i]) / len(near)
+        P[i, i] = 1 - P[i].sum()
+    return np.linalg.matrix_power((P + np.eye(len(p))) / 2, 2**16)[0]
 
 
 def log_posterior(m):

@@ -24,6 +24,17 @@ def examples(rng, size):
     }
 
 
+#: Two hidden layers and a single example.
+SMALL = {
+    "layers": [
+        (np.array([[1.0, -1]]), np.array([0.0, 1])),
+        (np.array([[1.0, 2], [-1, 0]]), np.array([0.0, -1])),
+        (np.array([[2.0], [-3]]), np.array([4.0])),
+    ],
+    "inputs": np.array([[0.5]]),
+}
+
+
 def signals(layers, inputs, f=np.tanh):
     found = [inputs]
     for W, b in layers[:-1]:
@@ -69,11 +80,18 @@ assignment = Assignment(
                 k: v for k, v in examples(rng, size).items() if k != "targets"
             },
             reference=outputs,
+            traps={"there is a single example": SMALL},
+            hints=[
+                "The output of one layer is the input of the next.",
+                "Treat the last pair apart from the others: it has no tanh.",
+                "Loop over layers[:-1], which is empty for a network of one layer.",
+            ],
             mistakes=[
                 Mistake(
                     lambda layers, inputs: np.tanh(outputs(layers, inputs)),
                     "You apply tanh to the last layer too, so no output can pass 1. The "
                     "last is linear.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     partial(outputs, f=lambda z: z),
@@ -82,6 +100,21 @@ assignment = Assignment(
                 Mistake(
                     lambda layers, inputs: outputs([(W, 0 * b) for W, b in layers], inputs),
                     "The biases are missing. Each layer computes a @ W + b.",
+                ),
+                Mistake(
+                    lambda layers, inputs: outputs([*layers[:-1], (layers[-1][0], 0)], inputs),
+                    "The last layer's bias is missing. That layer has no tanh, but it has its b.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    partial(outputs, f=lambda z: 1 / (1 + np.exp(-z))),
+                    "Your hidden layers apply the logistic function. These apply tanh.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda layers, inputs: outputs(layers, np.tanh(inputs)),
+                    "You apply tanh to the inputs too. It comes after a layer, not before.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -92,25 +125,38 @@ assignment = Assignment(
             inputs=examples,
             reference=gradient,
             rtol=1e-5,
+            traps={"there is a single example": SMALL | {"targets": np.array([[1.0]])}},
+            hints=[
+                "A layer's gradient is its input, transposed, times its delta. The last delta is "
+                "the output less the target.",
+                "To go back one layer, multiply the delta by the transpose of the W that you are "
+                "leaving, and then by the slope of tanh.",
+                "That slope is 1 - a**2, where a is the input of the layer that you are leaving. "
+                "You meet the layers last first, so reverse the list.",
+            ],
             mistakes=[
                 Mistake(
                     partial(gradient, factor=-1),
                     "The sign is reversed. The last layer's delta is the output minus the target.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     partial(gradient, factor=2),
                     "Your gradient is twice too large. The 1/2 in the error cancels the 2 "
                     "from the square.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda layers, inputs, targets: gradient(
                         layers, inputs, targets, 1 / len(inputs)
                     ),
                     "You averaged over the examples. This error is their sum.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *given: gradient(*given)[::-1],
                     "Your list runs from the last layer to the first. Reverse it.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     partial(with_slope, slope=lambda a: 1),
@@ -119,10 +165,30 @@ assignment = Assignment(
                 Mistake(
                     partial(with_slope, slope=lambda a: 1 - np.tanh(a) ** 2),
                     "You apply tanh twice in the slope. With a = tanh(z), it is 1 - a**2.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     partial(with_slope, slope=lambda a: a * (1 - a)),
                     "a * (1 - a) is the slope of the logistic function. That of tanh is 1 - a**2.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    partial(with_slope, slope=lambda a: 1 - np.arctanh(a) ** 2),
+                    "Your slope is 1 - z**2, with z taken before the tanh. It is 1 - a**2, with a "
+                    "= tanh(z).",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    partial(with_slope, slope=lambda a: 1 - a),
+                    "Your slope is 1 - a. That of tanh is 1 - a**2.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda layers, inputs, targets: gradient(
+                        layers, inputs, targets, 1 / targets.size
+                    ),
+                    "You averaged over all the entries of targets. This error is their sum.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -131,11 +197,19 @@ assignment = Assignment(
             marks=2,
             section="sec-network-non-uniqueness",
             reference=mean_north,
+            hints=[
+                "The network sees only the times, so it must give one answer for an event and its "
+                "mirror image.",
+                "The one number with the least squared error over many training events is their "
+                "mean.",
+                "Weight the two positions, one positive and one negative, by their shares of the "
+                "training events.",
+            ],
             mistakes=[
                 Mistake(
                     lambda data: data.distance,
-                    "That is the more probable position. Least squares gives the mean, "
-                    "not the mode.",
+                    "That is the more probable position. Least squares gives the mean, not the "
+                    "mode.",
                 ),
                 Mistake(
                     lambda data: 0,
@@ -145,6 +219,17 @@ assignment = Assignment(
                 Mistake(
                     lambda data: data.distance * data.north / 100,
                     "The southern events count too, with a negative coordinate.",
+                ),
+                Mistake(
+                    lambda data: -data.distance,
+                    "That is the true position. The network cannot know it: the mirror image "
+                    "gives the same times.",
+                ),
+                Mistake(
+                    lambda data: -mean_north(data),
+                    "The size is right, but not the side. The network cannot tell that this event "
+                    "is in the south, and most of its training events are in the north.",
+                    keeps=0.5,
                 ),
             ],
         ),

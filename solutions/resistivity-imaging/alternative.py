@@ -6,7 +6,8 @@ import numpy as np
 
 from invlib.earth import resistivity as ert
 
-STUDENTS = 8
+STUDENTS = 2
+MUTANT_IDS = 1
 
 
 def geometric_factor(a, b, m, n):

@@ -84,6 +84,13 @@ def believable_depth(depth, *models):
     return crossing(depth, index_of(*models))
 
 
+def a_column(*index, refs=(10.0, 1000.0)):
+    """Cells at depths of 1, 2, 4, 8, ... m that have these indices."""
+    rho = np.full(len(index), 100.0)
+    models = {"rho_1": rho, "rho_2": rho * (refs[1] / refs[0]) ** np.array(index)}
+    return {"depth": 2.0 ** np.arange(rho.size), **models, "ref_1": refs[0], "ref_2": refs[1]}
+
+
 @cache
 def plan():
     return ert.line_survey("dipole-dipole", 16, spacing=3.0, levels=6)
@@ -131,6 +138,7 @@ assignment = Assignment(
     name="resistivity-imaging",
     personal=waste_pit,
     seconds=30,
+    data_sets=12,
     tasks=[
         Task(
             "geometric_factor",
@@ -140,11 +148,24 @@ assignment = Assignment(
             reference=factor,
             cases=8,
             forbid=("invlib.earth.resistivity",),
+            traps={
+                "B stands at 0": {"a": 4, "b": 0, "m": 2, "n": 1},
+                "B is remote, and A lies beyond N": {"a": 3, "b": None, "m": 0, "n": 2},
+            },
+            hints=[
+                "Each current electrode gives a potential that falls as 1 over the distance. That "
+                "of B is negative.",
+                "The voltage has four terms: AM and BN count positive, AN and BM negative. K is 2 "
+                "pi over their sum.",
+                "Distances are never negative. Test for a remote B with `is None`, since 0 is a "
+                "position.",
+            ],
             mistakes=[
                 Mistake(
                     lambda *x: abs(factor(*x)),
                     "You dropped the sign. With A, B, M, N in that order the voltage is negative, "
                     "and K must be too.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     factor_from(lambda am, an, bm, bn: 1 / am - 1 / an - 1 / bm + 1 / bn),
@@ -153,12 +174,30 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda *x: 2 * factor(*x),
-                    "4 pi is for an electrode deep in the ground. At the surface the current "
-                    "fills half a sphere: use 2 pi.",
+                    "Your K is twice too large, as it is with 4 pi, which is for electrodes deep "
+                    "in the ground. At the surface the current fills half a sphere: use 2 pi.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *x: 4 * np.pi**2 / factor(*x),
                     "You multiplied by the bracket. K is 2 pi divided by it, and is a length.",
+                ),
+                Mistake(
+                    lambda a, b, m, n: factor(a, b or None, m, n),
+                    "You treat a B at position 0 as remote. Test `b is None`: to Python, 0 is "
+                    "false too.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda a, b, m, n: factor(a, None, m, n),
+                    "Your result is that of a remote B, even where B has a position. Its two "
+                    "terms are missing.",
+                ),
+                Mistake(
+                    factor_from(lambda *x: np.dot([1, -1, 1, -1], 1 / np.abs(x))),
+                    "Your B adds to the potential as A does. Current leaves there, so its two "
+                    "terms have the opposite signs.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -170,16 +209,32 @@ assignment = Assignment(
             reference=sensitivities,
             rtol=1e-4,
             atol=1e-7,
+            traps={
+                "two resistors join the same nodes, and the links point either way": {
+                    "links": np.array([[1, 0], [0, 1], [2, 1], [2, 3], [0, 3]]),
+                    "resistance": np.array([2.0, 4, 1, 5, 0.5]),
+                    "abmn": np.array([1, 2, 3, 0]),
+                }
+            },
+            hints=[
+                "The source has +1 at the node where the current enters, and -1 where it leaves. "
+                "For the reciprocal these are M and N.",
+                "B times the potentials is the voltage across each link, and that over the "
+                "resistance is its current.",
+                "If you leave out a node's column, the later nodes' numbers shift by one. Build "
+                "each source in full first, and then drop the same entry.",
+            ],
             mistakes=[
                 Mistake(
                     lambda *x: sensitivities(*x) * x[1] ** 2,
-                    "You multiplied the two voltages across each link. Divide each by the link's "
-                    "resistance first, to get currents.",
+                    "Your result is the product of the two voltages across each link. Divide each "
+                    "by the link's resistance first, to get currents.",
                 ),
                 Mistake(
                     lambda *x: sensitivities(*x) * x[1],
                     "You divided by each resistance only once. Both voltages across a link must "
                     "become currents, so divide their product by the square.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *x: -sensitivities(*x) * x[1] ** 2,
@@ -190,6 +245,7 @@ assignment = Assignment(
                     lambda *x: -sensitivities(*x),
                     "The sign is reversed. The reciprocal current enters at M and leaves at N, as "
                     "the reading is the potential of M less that of N.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda *x: currents(*x)[0] ** 2,
@@ -205,6 +261,12 @@ assignment = Assignment(
                     lambda *x: sensitivities(*x) * x[1] / (sensitivities(*x) @ x[1]),
                     "These are the shares, the derivatives of the logarithms. Return the plain "
                     "derivatives of the voltage.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda *x: currents(*x)[1] ** 2,
+                    "You squared the current from M to N. One factor is the current of the "
+                    "experiment itself, fed in at A and B.",
                 ),
             ],
         ),
@@ -214,6 +276,18 @@ assignment = Assignment(
             section="sec-depth-of-investigation",
             inputs=two_columns,
             reference=believable_depth,
+            traps={
+                "the index is negative near the top": a_column(0, -0.5, 0, 0.5),
+                "the index rises through 0.2 twice": a_column(0, 0.5, 0, 1),
+                "the first reference is the larger": a_column(0, 0.5, 1, refs=(1000.0, 10.0)),
+            },
+            hints=[
+                "The index compares the change of the model with the change of the reference, "
+                "both in logarithms.",
+                "Find the first cell whose index is above 0.2. The crossing lies between it and "
+                "the cell above.",
+                "Interpolate the depth as a function of the index, between those two cells only.",
+            ],
             mistakes=[
                 Mistake(
                     lambda depth, one, two, a, b: crossing(depth, (two - one) / (b - a)),
@@ -224,16 +298,25 @@ assignment = Assignment(
                     lambda depth, *x: depth[np.argmax(index_of(*x) > LIMIT)],
                     "This is the first centre past the limit. Interpolate between it and the one "
                     "above.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda depth, *x: depth[np.argmax(index_of(*x) > LIMIT) - 1],
                     "This is the last centre before the limit. Interpolate between it and the one "
                     "below.",
+                    keeps=0.5,
                 ),
                 Mistake(
                     lambda depth, *x: np.interp(LIMIT, index_of(*x), depth),
                     "np.interp needs values that only rise, and the index can fall again at "
                     "depth. Find the first crossing, and interpolate between those two cells.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda depth, *x: crossing(depth, np.abs(index_of(*x))),
+                    "You took the absolute value of the index. Keep its sign: a negative one has "
+                    "not risen through 0.2.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -243,6 +326,13 @@ assignment = Assignment(
             section="sec-ert-inversion",
             reference=lambda data: tuple(lowest(image(data))),
             rtol=0.03,
+            parts=("x", "resistivity"),
+            hints=[
+                "The answer is in the inverted model, not in the readings.",
+                "argmin gives a position in the flattened array.",
+                "Use that position in x.ravel() and in image.resistivity.ravel(), or turn it into "
+                "a pair with np.unravel_index.",
+            ],
             mistakes=[
                 Mistake(
                     lowest_reading,
@@ -253,6 +343,13 @@ assignment = Assignment(
                 Mistake(
                     lambda data: lowest(image(data))[::-1],
                     "Your two numbers are the other way round: x comes first.",
+                    keeps=0.5,
+                ),
+                Mistake(
+                    lambda data: (lowest(image(data))[0], np.log10(lowest(image(data))[1])),
+                    "Your second number is the resistivity's logarithm to the base 10. Give it in "
+                    "ohm metres.",
+                    keeps=0.5,
                 ),
             ],
         ),
@@ -262,6 +359,14 @@ assignment = Assignment(
             section="sec-depth-of-investigation",
             reference=lambda data: limit_at(data, lowest(image(data))[0]),
             rtol=0.03,
+            hints=[
+                "Task 3 does the work. It needs one column of cells from each of the two new "
+                "inversions.",
+                "Take both columns at the x of your conductor, with the same error of 2 % as "
+                "before.",
+                "Pass the depths, the two columns, and then the two references in the same order "
+                "as the columns.",
+            ],
             mistakes=[
                 Mistake(
                     lambda data: image(data).grid.depth[-1],
@@ -270,6 +375,7 @@ assignment = Assignment(
                 Mistake(
                     lambda data: -limit_at(data, lowest(image(data))[0]),
                     "This is an elevation. Give the depth, which is positive downward.",
+                    keeps=0.5,
                 ),
             ],
         ),

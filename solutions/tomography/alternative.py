@@ -7,7 +7,8 @@ from scipy.optimize import brentq
 
 from invlib.earth.tomography import ray_lengths
 
-SEEDS, STUDENTS = 60, 10
+SEEDS, STUDENTS = 30, 4
+MUTANT_IDS = 1
 
 wall = np.array([[1, 3, 5], [3, 5, 7]])
 
@@ -54,3 +55,5 @@ def excess(damping):
 damping = 1.03 * brentq(excess, 1, 100, rtol=0.01)
 i, j = divmod(smooth_image(G, data.time, data.shape, data.sigma, damping).argmax(), 16)
 body = [round(damping, 1), 0.25 + j / 2, 0.25 + i / 2]
+
+extra_rays = [((3, 2), (0, 0)), ((0, 0), (2.0, 2))]

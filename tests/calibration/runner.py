@@ -27,20 +27,23 @@ class Case:
 
     @property
     def name(self):
-        return self.function.__name__
+        """As in `least_squares`, or `pumping.fit_theis` for what is in `invlib.earth`."""
+        parts = self.function.__module__.split(".")
+        return ".".join([*parts[2:3] * (parts[:2] == ["invlib", "earth"]), self.function.__name__])
 
     def run(self):
         """The share held, its sampling error, and whether it is within two of those of the aim."""
         held = np.array(
             [np.mean(self.trial(np.random.default_rng(k))) for k in range(self.repeats)]
         )
-        variance = LEAST * (1 - LEAST) if np.isin(held, (0, 1)).all() else held.var()
-        share, error = held.mean(), np.sqrt(variance / self.repeats)
-        return (
-            share,
-            error,
-            LEAST - 2 * error <= share <= (1 if self.cautious else MOST + 2 * error),
+        # Answers of yes or no have the variance of the share that they are tested against.
+        binary = np.isin(held, (0, 1)).all()
+        low, high = (
+            np.sqrt((aim * (1 - aim) if binary else held.var()) / self.repeats)
+            for aim in (LEAST, MOST)
         )
+        share = held.mean()
+        return share, low, LEAST - 2 * low <= share <= (1 if self.cautious else MOST + 2 * high)
 
 
 def holds(result, truth):

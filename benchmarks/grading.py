@@ -7,7 +7,6 @@ A count of 0 leaves that part out. With the defaults it takes about ten minutes 
 
 import argparse
 import compileall
-import csv
 import os
 import subprocess
 import sys
@@ -17,6 +16,7 @@ import time
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -25,7 +25,7 @@ import invlib_app
 from invlib_app.classroom.folder.gradebook import Gradebook
 from invlib_app.classroom.grading.pool import cores
 from invlib_app.running.files import write
-from tools.example_class import honest_class
+from tools.example_class import canvas_download, half_wrong_class
 
 
 @dataclass
@@ -63,14 +63,13 @@ def run(folder: Path, *words: object, watch: bool = False) -> Cost:
 
 
 def with_invlib(folder: Path, students: dict, *options: object, watch: bool = False) -> Cost:
-    run(folder.parent, "invlib", "new", folder / "course", "parabola")
-    for student, (content, _) in students.items():
-        write(folder / "download" / f"{student}.ipynb", content)
+    """The cost of going from Canvas's zip to the file that is uploaded there."""
     course = folder / "course"
-    cost = run(course, "invlib", "grade", "parabola", "../download", *options, watch=watch)
-    with (course / "grades" / "parabola.csv").open(encoding="utf-8-sig") as file:
-        marks = {row["student_id"]: float(row["auto_score"]) for row in csv.DictReader(file)}
-    assert marks == {student: expected for student, (_, expected) in students.items()}
+    run(folder.parent, "invlib", "new", course, "parabola")
+    canvas_download(students, folder / "download.zip", course / "roster.csv")
+    cost = run(course, "invlib", "grade", "parabola", "../download.zip", *options, watch=watch)
+    assert (course / "grades" / "parabola-canvas.csv").exists()
+    assert {student for student, _ in task_marks(course)} == set(students)
     return cost
 
 
@@ -85,9 +84,9 @@ def task_marks(course: Path) -> dict:
 
 
 def compare(scratch: Path, count: int) -> None:
-    students, stock = honest_class(count), scratch / "stock"
+    students, stock = half_wrong_class(count), scratch / "stock"
     run(scratch, "invlib", "new", stock, "parabola")
-    for student, (content, _) in students.items():
+    for student, content in students.items():
         write(stock / "submitted" / student / "parabola" / "parabola.ipynb", content)
     os.environ["INVLIB_UNCONFINED"] = "1"  # or the course refuses to run nbgrader
     theirs = sum(
@@ -98,9 +97,10 @@ def compare(scratch: Path, count: int) -> None:
     print("|---|---|---|---|")
     print(f"| nbgrader autograde and generate_feedback | {theirs:.1f} | 1 | |")
     for jobs in sorted({cores(), 1}, reverse=True):
-        folder = scratch / f"ours-{jobs}"
-        ours = with_invlib(folder, students, "--jobs", jobs).seconds
-        equal = "yes" if task_marks(folder / "course") == task_marks(stock) else "NO"
+        folders = [scratch / f"ours-{jobs}-{repeat}" for repeat in range(3)]
+        ours = median(with_invlib(it, students, "--jobs", jobs).seconds for it in folders)
+        marks, stocks = task_marks(folders[0] / "course"), task_marks(stock)
+        equal = f"{sum(marks[key] == stocks[key] for key in stocks)} of {len(stocks)}"
         print(f"| invlib grade --jobs {jobs} | {ours:.1f} | {theirs / ours:.1f} | {equal} |")
     print(flush=True)
 
@@ -113,8 +113,8 @@ def scale(scratch: Path, counts: tuple[int, int]) -> None:
     first = None
     for count in counts:
         folder = scratch / f"class-{count}"
-        cost = with_invlib(folder, honest_class(count), watch=True)
-        again = run(folder / "course", "invlib", "grade", "parabola", "../download").seconds
+        cost = with_invlib(folder, half_wrong_class(count), watch=True)
+        again = run(folder / "course", "invlib", "grade", "parabola", "../download.zip").seconds
         first = first or cost.seconds
         print(
             f"| {count} | {cost.seconds:.1f} | {cost.seconds / first:.1f} | {again:.1f} "

@@ -6,13 +6,12 @@ python -m tools.demo [FOLDER]    by default in _build/demo, which is made afresh
 import contextlib
 import shutil
 import sys
-import zipfile
 from pathlib import Path
 
 from invlib.course.content import ROOT
 from invlib_app.cli import main as invlib
 from invlib_app.running.files import write
-from tools.example_class import honest_class, troubled_class
+from tools.example_class import canvas_download, honest_class, troubled_class
 
 README = """\
 Everything in this folder is synthetic. The "students" are named after what they do.
@@ -21,16 +20,9 @@ Everything in this folder is synthetic. The "students" are named after what they
 
 
 def make_download(folder: Path) -> None:
-    """A zip as Canvas names it, and a roster as Canvas exports it."""
-    roster = ["Student,ID,SIS User ID,SIS Login ID,Section", "    Points Possible,,,,"]
-    students = honest_class() | troubled_class()
-    with zipfile.ZipFile(folder / "submissions.zip", "w") as archive:
-        for number, student in enumerate([*students, "hands-in-nothing"], start=101):
-            roster.append(f"Synthetic student {number},{number},{student},,")
-            if student in students:
-                name = f"syntheticstudent_{number}_{9000 + number}_parabola.ipynb"
-                archive.writestr(zipfile.ZipInfo(name), students[student][0])
-    write(folder / "course" / "roster.csv", "\n".join(roster) + "\n")
+    students = {name: it for name, (it, _) in (honest_class() | troubled_class()).items()}
+    everyone = {**students, "hands-in-nothing": None}
+    canvas_download(everyone, folder / "submissions.zip", folder / "course" / "roster.csv")
 
 
 def run(*words: str) -> None:

@@ -1,9 +1,14 @@
 """A synthetic class for `parabola`. The demonstration, the tests and the benchmark share it."""
 
 import json
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from invlib.course.content import packaged_folder, packaged_notebook
+from invlib_app.running.files import write, zipped
 
 WRITTEN = (
     "(A synthetic answer.) The line's residuals form a U, so its misfit is mostly curvature that "
@@ -68,6 +73,38 @@ def honest_class(size: int = len(HONEST)) -> dict[str, tuple[bytes, float]]:
         student = kind if size <= len(kinds) else f"{kind}-{number:04}"
         students[student] = (saved(answered(student, changes)), marks)
     return students
+
+
+#: Three slips for each task, of which the checks list only some.
+SLIPS = [
+    ("[np.ones(len(z)), z, z**2]", ["[z**2, z, np.ones(len(z))]", "[z, z**2]", "[z**0, z, z**3]"]),
+    ("np.linalg.solve(G.T @ G, G.T @ d)", ["G.T @ d", "np.polyfit(z, d, 2)", "G.T @ G @ G.T @ d"]),
+    ("(len(d) - 3)", ["len(d)", "(len(d) - 1)", "(len(d) + 3)"]),
+    ("2 * fit_", ["fit_", "0.5 * fit_", "2 + fit_"]),
+    ("[3, 6, 3]", ["[4, 4, 4]", "[6, 0, 6]", "[1, 10, 1]"]),
+]
+
+
+def half_wrong_class(size: int) -> dict[str, bytes]:
+    """By student id, a notebook. Of each task's answers, half hold a slip."""
+    rng = np.random.default_rng(0)
+    changes: list[dict[str, str]] = [{} for _ in range(size)]
+    for right, slips in SLIPS:
+        for number in rng.permutation(size)[: size // 2]:
+            changes[number][right] = slips[rng.integers(len(slips))]
+    return {f"s{k:04}": saved(answered(f"s{k:04}", it)) for k, it in enumerate(changes)}
+
+
+def canvas_download(students: Mapping[str, bytes | None], archive: Path, roster: Path) -> None:
+    """A zip as Canvas names it, and a roster as Canvas exports it. None hands in nothing."""
+    rows = ["Student,ID,SIS User ID,SIS Login ID,Section", "    Points Possible,,,,"]
+    files = {}
+    for number, (student, content) in enumerate(students.items(), start=101):
+        rows.append(f"Synthetic student {number},{number},{student},,")
+        if content is not None:
+            files[f"syntheticstudent_{number}_{9000 + number}_parabola.ipynb"] = content
+    write(archive, zipped(files))
+    write(roster, "\n".join(rows) + "\n")
 
 
 def troubled_class() -> dict[str, tuple[bytes, float]]:

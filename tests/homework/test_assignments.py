@@ -130,12 +130,7 @@ def test_no_right_answer_fails_on_any_seed(name):
         assert not failures(name, run_alternative(name, f"id{number}"), Value)
 
 
-def converted(name):
-    return any(task.hints for task in checks(name).tasks) or pytest.skip("it has no hints yet")
-
-
 def test_every_task_has_hints_and_every_function_a_trap(name):
-    converted(name)
     for task in checks(name).tasks:
         assert 2 <= len(task.hints) <= 3, task.name
         assert isinstance(task, Value) or task.traps, task.name
@@ -146,7 +141,6 @@ def test_a_handout_holds_no_answer_and_gives_the_same_replies(name):
     text, left_out = seal(key, hints=True)
     held = lzma.decompress(base64.b64decode(text)).decode("latin-1")
     assert not [line for line in secret_lines(name) if line in held]
-    converted(name)
     assert not left_out
     stored = unseal(text)
     for task in key.tasks:
@@ -167,5 +161,4 @@ def secret_lines(name):
 
 @pytest.mark.full
 def test_every_mutant_loses_marks_and_only_those_of_its_task(name):
-    converted(name)
     assert not mutate(name).faults

@@ -28,7 +28,6 @@ MEMBERS = {
     and (inspect.isroutine(member) or isinstance(member, property | cached_property))
 }
 DOCS = {name: inspect.getdoc(thing) or "" for name, thing in (LISTED | MEMBERS).items()}
-UNCHECKED = {name for name, thing in LISTED.items() if ".nonlinear." in thing.__module__}
 PRINTED = [
     (page, page.parent / path, name)
     for page in sorted(ROOT.glob("book/**/*.md"))
@@ -53,14 +52,14 @@ def test_every_function_says_what_it_returns():
         and not re.search(r"^(Returns|Yields)\n-+\n\S.*\n    \S", DOCS[name], re.M)
     ]
     assert len(LISTED) > 200
-    assert not set(silent) - UNCHECKED
+    assert not silent
 
 
 def test_no_entry_sends_the_reader_to_another_without_a_link():
     entries = {name.rpartition(".")[2] for name in LISTED}
     pointer = re.compile(r"\b(?:as\s+for|as\s+in|those\s+of|that\s+of)\s+`(?:\w+\.)*(\w+)`", re.I)
     unlinked = {name for name, doc in DOCS.items() if entries & set(pointer.findall(doc))}
-    assert not unlinked - UNCHECKED
+    assert not unlinked
 
 
 def test_every_link_leads_to_an_entry():

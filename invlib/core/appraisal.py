@@ -44,11 +44,6 @@ def model_resolution(G: Matrix, inverse: Matrix) -> Matrix:
     return inverse @ G
 
 
-def data_resolution(G: Matrix, inverse: Matrix) -> Matrix:
-    """N = G G⁻ᵍ. Row i is the average of the data that prediction i reports."""
-    return G @ inverse
-
-
 class Appraisal:
     """What a `Solution` reads. `hat` is the data resolution, and `fitted` is its trace."""
 
@@ -87,29 +82,22 @@ class DenseAppraisal(Appraisal):
 
     def __init__(
         self,
-        kernel: Deferred,
+        kernel: Any,
         inverse: Deferred,
         kind: ErrorKind,
         *,
-        root: Deferred | None = None,
-        resolution_root: Deferred | None = None,
-        hat_root: Deferred | None = None,
         free: Matrix | None = None,
         rank: int | None = None,
         fitted: float | None = None,
+        **roots: Deferred,
     ) -> None:
-        self.kind, self._free, self._rank, self._fitted = kind, free, rank, fitted
-        self._parts: dict[str, Any] = {"kernel": kernel, "inverse": inverse, "root": root}
-        self._parts |= {"resolution_root": resolution_root, "hat_root": hat_root}
+        self.kernel, self.kind, self._free = kernel, kind, free
+        self._rank, self._fitted, self._parts = rank, fitted, {"inverse": inverse, **roots}
 
     def _part(self, name: str) -> Any:
-        if callable(self._parts[name]):
-            self._parts[name] = self._parts[name]()
-        return self._parts[name]
-
-    @property
-    def kernel(self) -> Matrix:
-        return self._part("kernel")
+        if callable(part := self._parts.get(name)):
+            part = self._parts[name] = part()
+        return part
 
     @property
     def inverse(self) -> Matrix:
@@ -117,7 +105,7 @@ class DenseAppraisal(Appraisal):
 
     @property
     def _root(self) -> Matrix:
-        return self._part("inverse" if self._parts["root"] is None else "root")
+        return self._part("root" if "root" in self._parts else "inverse")
 
     @cached_property
     def rank(self) -> int:
@@ -158,8 +146,9 @@ class DenseAppraisal(Appraisal):
 
     @cached_property
     def hat(self) -> Matrix:
+        """N = G G⁻ᵍ. Row i is the average of the data that prediction i reports."""
         U = self._part("hat_root")
-        return data_resolution(self.kernel, self.inverse) if U is None else U @ U.T
+        return self.kernel @ self.inverse if U is None else U @ U.T
 
     @cached_property
     def hat_diagonal(self) -> Vector:
@@ -196,7 +185,7 @@ class ProbedAppraisal(Appraisal):
     def __init__(
         self,
         kernel: Any,
-        solve: Solve | None,
+        solve: Any,
         exact: Callable[[], Appraisal],
         kind: ErrorKind,
         *,
@@ -206,8 +195,7 @@ class ProbedAppraisal(Appraisal):
         solve_noise: Solve | None = None,
     ) -> None:
         self.kind, self.estimated, self._costly = kind, probes > 0, costly
-        self._kernel, self._solve_noise = kernel, solve_noise
-        self._solve: Any = solve
+        self._kernel, self._solve, self._solve_noise = kernel, solve, solve_noise
         self._factorise, self._probes = exact, probes
         self._seeds = np.random.default_rng(rng).integers(2**63, size=2)
 

@@ -77,9 +77,7 @@ def error_ellipse(covariance: ArrayLike, probability: float | None = None) -> El
             f"covariance is {C.tolist()}, but must be symmetric, with no negative variance "
             "and a correlation between -1 and 1."
         )
-    scale = 1.0
-    if probability is not None:
-        scale = -2 * np.log1p(-as_probability("probability", probability))
+    scale = 1 if probability is None else -2 * np.log1p(-as_probability("probability", probability))
     larger = (C[0, 0] + C[1, 1]) / 2 + np.hypot((C[0, 0] - C[1, 1]) / 2, C[0, 1])
     smaller = max(product - C[0, 1] ** 2, 0) / larger if larger else 0.0
     angle = np.degrees(np.arctan2(2 * C[0, 1], C[0, 0] - C[1, 1])) / 2 % 180

@@ -1,5 +1,9 @@
 """Errors and warnings, and the wording that they share."""
 
+import inspect
+import warnings
+from collections.abc import Sequence
+
 import numpy as np
 
 from invlib.core.arrays import Matrix, Vector
@@ -32,6 +36,21 @@ class RankDeficientError(InversionError):
 
 class InversionWarning(UserWarning):
     """A result came back, but it may not be what was asked for."""
+
+
+def warn(message: str) -> str:
+    """Give an `InversionWarning` at the line that called the library. Returns the message."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("invlib."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InversionWarning, stacklevel=level)
+    return message
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """The first few items, for a message."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 def describe_direction(direction: Vector, most: int = 12) -> str:

@@ -106,6 +106,51 @@ def as_matrix(name: str, value: Any, columns: int | None = None) -> Matrix:
     return array
 
 
+def as_square(name: str, value: Any, advice: str = "") -> Matrix:
+    """A dense matrix with as many rows as columns."""
+    A = as_matrix(name, value)
+    if A.shape[0] != A.shape[1]:
+        raise InputError(f"{name} has shape {A.shape}, but must be square. {advice}".strip())
+    return A
+
+
+def require_symmetric(name: str, A: Matrix, advice: str = "") -> None:
+    """Raise unless a square matrix equals its transpose, but for rounding."""
+    size = np.sqrt(np.abs(np.diag(A)))
+    mirrored = np.abs(A - A.T) <= ASYMMETRY * np.outer(size, size)
+    require(name, A, mirrored, f"it must equal its mirror image across the diagonal{advice}")
+
+
+def as_edges(name: str, value: ArrayLike, cells: int | None = None) -> Vector:
+    """The rising coordinates of the sides of a row of cells, so many of them if that is given."""
+    edges = as_vector(name, value, cells and cells + 1, "boundary of a cell, both ends included")
+    if edges.size < 2:
+        raise InputError(f"{name} has one entry, but n cells need the n + 1 edges that bound them.")
+    rising = np.diff(edges, prepend=-np.inf) > 0
+    require(name, edges, rising, "each edge must lie beyond the one before. Sort them")
+    return edges
+
+
+def as_bounds(bounds: Any) -> tuple[Vector, Vector]:
+    """``(lower, upper)``, each one number or a list. None stands for no bound."""
+    try:
+        lower, upper = bounds
+    except (TypeError, ValueError):
+        raise InputError(
+            "bounds must be the pair (lower, upper), such as (0, None). If you have a pair for "
+            "each parameter, pass np.transpose(bounds)."
+        ) from None
+    lower = as_array("lower", -np.inf if lower is None else lower, infinite=True)
+    upper = as_array("upper", np.inf if upper is None else upper, infinite=True)
+    size = lower.size if lower.ndim else None
+    lower = as_vector("lower", lower, infinite=True) if lower.ndim else lower
+    upper = as_vector("upper", upper, size, "lower bound", infinite=True) if upper.ndim else upper
+    room = (lower <= upper) & (lower < np.inf) & (upper > -np.inf)
+    rule = "bounds are (lower, upper), in that order, and must leave a finite value"
+    require("lower", np.broadcast_to(lower, room.shape), room, rule)
+    return lower, upper
+
+
 def as_number(name: str, value: ArrayLike) -> float:
     """One finite real number."""
     array = as_array(name, value)
@@ -160,11 +205,9 @@ def covariance_root(name: str, value: Any, size: int, per: str) -> Matrix:
         )
     diagonal = np.eye(size, dtype=bool)
     require(name, cov, ~diagonal | (cov > 0), "a variance must be above zero")
+    require_symmetric(name, cov)
     std = np.sqrt(np.diag(cov))
-    correlation = cov / std / std[:, None]
-    symmetric = np.abs(correlation - correlation.T) <= ASYMMETRY
-    require(name, cov, symmetric, "it must equal its mirror image across the diagonal")
-    root, failed = dpotrf(correlation, lower=True)
+    root, failed = dpotrf(cov / std / std[:, None], lower=True)
     vanishing = np.flatnonzero(np.diag(root) ** 2 <= size * np.finfo(float).eps)
     if failed or vanishing.size:
         row = failed - 1 if failed else vanishing[0]

@@ -1,6 +1,7 @@
 """The appraisal of a nonlinear fit, from the sensitivities at its result."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ MARGIN = 10
 MOST_DOUBT, LEAST_DOUBT = 1e-3, 1e-15
 #: A column below this has underflowed, and its reciprocal would overflow.
 VANISHED = 1e-280
+ON_A_BOUND = "On a bound, which the errors take no account of: {}."
 
 
 def determined_svd(A: Matrix, error: Vector) -> tuple[Matrix, Vector, Matrix, Vector]:
@@ -38,7 +40,7 @@ def linearised_appraisal(
     error: Vector,
     slope: Vector,
     whole: Callable[[Matrix], Matrix] = np.asarray,
-) -> tuple[DenseAppraisal, NDArray[np.intp]]:
+) -> tuple[DenseAppraisal, NDArray[np.bool_]]:
     """Errors from the whitened sensitivities J, and the parameters that they leave undetermined.
 
     `A` is J with the prior's rows below it, if there is a prior. `slope` takes working parameters
@@ -58,23 +60,31 @@ def linearised_appraisal(
         rank=determined_svd(J, error)[1].size if prior else s.size,
         fitted=None if prior else s.size,
     )
-    return appraisal, np.flatnonzero(np.diag(free) > NEGLIGIBLE)
+    return appraisal, np.diag(free) > NEGLIGIBLE
 
 
-def bound_notes(space: Workspace, x: Vector) -> list[str]:
-    """Remarks on the parameters that are held, and on those that rest on a bound."""
-    resting, notes = np.flatnonzero((x <= space.lower) | (x >= space.upper)), []
+def solution_at(
+    space: Workspace, x: Vector, predicted: Vector, appraisal: DenseAppraisal, **fields: Any
+) -> Solution:
+    """The `Solution` at the working parameters x, which remarks on those that bounds restrain."""
+    problem, notes = space.problem, []
     if held := space.varied.size - space.size:
         notes.append(f"Held by equal bounds, with an error of 0: {held} of the parameters.")
-    if resting.size:
-        notes.append(f"On a bound, which the errors take no account of: {listed(space, resting)}.")
-    return notes
-
-
-def listed(space: Workspace, indices: NDArray[np.intp]) -> str:
-    """The names of some parameters, for a message."""
-    more = f" and {indices.size - 6} more" if indices.size > 6 else ""
-    return ", ".join(space.name(j) for j in indices[:6]) + more
+    if resting := space.listed((x <= space.lower) | (x >= space.upper)):
+        notes.append(ON_A_BOUND.format(resting))
+    return Solution(
+        model=space.to_physical(x),
+        predicted=predicted,
+        residual=problem.d - predicted,
+        names=problem.names,
+        notes=(*fields.pop("notes", ()), *notes),
+        evaluations=space.evaluations,
+        _noise=problem.noise,
+        _appraisal=appraisal,
+        _bounds=problem.bounds or (-np.inf, np.inf),
+        _log=np.full(space.varied.size, problem.log),
+        **fields,
+    )
 
 
 def linearised_solution(
@@ -82,15 +92,11 @@ def linearised_solution(
     x: Vector,
     method: str,
     *,
-    converged: bool = True,
-    stop_reason: str | None = None,
-    history: Any = None,
-    notes: Sequence[str] = (),
     predicted: Vector | None = None,
     sensitivity: tuple[Matrix, Vector] | None = None,
+    **fields: Any,
 ) -> Solution:
     """The `Solution` at the working parameters x. Pass what is known, to save evaluations."""
-    problem = space.problem
     if predicted is None:
         predicted = space.require_finite(x, "the result")
     J, error = sensitivity or space.sensitivity(x, predicted)
@@ -99,22 +105,6 @@ def linearised_solution(
     appraisal, free = linearised_appraisal(
         J, space.with_prior(x, J), error, space.physical_slope(x), space.whole
     )
-    remarks = [*notes, *bound_notes(space, x)]
-    if free.size:
-        remarks.append(f"Not determined by the data: {listed(space, free)}.")
-    return Solution(
-        model=space.to_physical(x),
-        predicted=predicted,
-        residual=problem.d - predicted,
-        method=method,
-        names=problem.names,
-        notes=tuple(remarks),
-        converged=converged,
-        stop_reason=stop_reason,
-        history=history,
-        evaluations=space.evaluations,
-        _noise=problem.noise,
-        _appraisal=appraisal,
-        _bounds=problem.bounds or (-np.inf, np.inf),
-        _log=np.full(space.varied.size, problem.log),
-    )
+    solution = solution_at(space, x, predicted, appraisal, method=method, **fields)
+    note = f"Not determined by the data: {space.listed(free)}."
+    return replace(solution, notes=(*solution.notes, note)) if free.any() else solution

@@ -12,7 +12,7 @@ from scipy.linalg import solve_triangular
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.forward import Forward
-from invlib.core.inputs import as_array, as_filled, as_vector, covariance_root, require
+from invlib.core.inputs import as_array, as_bounds, as_filled, as_vector, covariance_root, require
 from invlib.core.noise import Noise
 
 
@@ -131,6 +131,8 @@ class Problem:
     size: int | None
     #: The prior of the parameters that vary, given those that are held.
     _prior: Gaussian | None
+    #: An index for the parameters that it describes.
+    _varied = ...
 
     def __init__(
         self,
@@ -160,21 +162,14 @@ class Problem:
             noise.require("Weighing the data against a prior")
         labels = None if names is None else tuple(map(str, np.atleast_1d(names)))
         mask = _log_mask(log, labels)
-        limits = None if bounds is None else _limits(bounds)
-        size = _common_size(
-            names=labels,
-            log=mask,
-            prior=None if prior is None else prior.mean,
-            lower=None if limits is None else limits[0],
-            upper=None if limits is None else limits[1],
-        )
-        if limits is not None:
-            lower, upper, logged = np.broadcast_arrays(*limits, mask)
-            require("lower", lower, lower <= upper, "bounds are (lower, upper), in that order")
-            require("lower", lower, (lower < upper) | np.isfinite(lower), "a held value is finite")
-            if np.all(lower == upper):
-                raise InputError("The bounds hold every parameter. Leave one of them some room.")
-            require("upper", upper, ~logged | (upper > 0), "a parameter with log=True is positive")
+        _refuse_ranges(bounds)
+        lower, upper = limits = as_bounds((None, None) if bounds is None else bounds)
+        mean = None if prior is None else prior.mean
+        size = _common_size(names=labels, log=mask, prior=mean, lower=lower, upper=upper)
+        lower, upper, logged = np.broadcast_arrays(lower, upper, mask)
+        if np.all(held := lower == upper):
+            raise InputError("The bounds hold every parameter. Leave one of them some room.")
+        require("upper", upper, ~logged | (upper > 0), "a parameter with log=True is positive")
         if prior is not None and prior.log and not mask.any():
             raise InputError(
                 "The prior has log=True, but the Problem has not. Give both or neither."
@@ -184,7 +179,7 @@ class Problem:
             d=d,
             noise=noise,
             jacobian=jacobian,
-            bounds=limits,
+            bounds=None if bounds is None else limits,
             prior=prior,
             log=mask,
             vectorized=bool(vectorized),
@@ -192,15 +187,9 @@ class Problem:
             size=size,
             _prior=prior,
         )
-        if prior is not None and limits is not None and np.any(held := lower == upper):
+        if prior is not None and held.any():
             values = np.log(lower, lower.copy(), where=logged & prior.log & held)
-            vars(self).update(_prior=_conditional(prior, ~held, values[held]))
-
-    @property
-    def _varied(self) -> Any:
-        """An index for the parameters that equal bounds do not hold."""
-        varied = np.less(*self.bounds) if self.bounds else np.True_
-        return slice(None) if varied.all() else varied
+            vars(self).update(_prior=_conditional(prior, ~held, values[held]), _varied=~held)
 
     def objective(self, m: ArrayLike) -> Any:
         """What optimisers minimise, for one model or for any stack with parameters last.
@@ -216,10 +205,8 @@ class Problem:
             raise InputError(f"A model has {M} entries, but the problem needs {self.size}.")
         lower, upper = self.bounds or (-np.inf, np.inf)
         inside = ((lower <= models) & (models <= upper) & ~(self.log & (models < 0))).all(axis=-1)
-        values, forward = (
-            np.full(inside.shape, np.inf),
-            Forward(self.forward, self.d.size, self.vectorized),
-        )
+        values = np.full(inside.shape, np.inf)
+        forward = Forward(self.forward, self.d.size, self.vectorized)
         with np.errstate(all="ignore"):
             e = self._residual(models[inside], forward.call(models[inside]))
             values[inside] = np.fmin(np.vecdot(e, e), np.inf)
@@ -231,7 +218,7 @@ class Problem:
         if prior is None:
             return e
         m = np.log(m, m.copy(), where=self.log) if prior.log else m
-        departure = prior.mean - m[..., self._varied]
+        departure = prior.mean - m.T[self._varied].T
         return np.concatenate([e, departure @ prior.whitener().T], axis=-1)
 
     def __repr__(self) -> str:
@@ -267,40 +254,21 @@ def _log_mask(log: Any, names: tuple[str, ...] | None) -> NDArray[np.bool_]:
     )
 
 
-def _limits(bounds: Any) -> tuple[Vector, Vector]:
+def _refuse_ranges(bounds: Any) -> None:
+    """Raise if these may be two parameters' ranges, as scipy writes them, not (lower, upper)."""
     try:
-        lower, upper = bounds
+        (a, b), (c, d) = np.array(bounds, dtype=float)  # None becomes NaN
     except (TypeError, ValueError):
-        raise InputError(
-            "bounds must be the pair (lower, upper). If you have a pair for each parameter, pass "
-            "np.transpose(bounds)."
-        ) from None
-    if _could_be_ranges(bounds):
+        return
+    (lower, upper), form = bounds, (type(bounds), type(bounds[0]))
+    # Other forms are in doubt only where they would hold a parameter, as [[0, 5], [0, 9]] would.
+    holding = form in ((list, list), (tuple, tuple)) and (a == c or b == d)
+    if (form == (list, tuple) or holding) and not (a > b or c > d):
         raise InputError(
             f"bounds is {bounds}, which is ambiguous. If these are the ranges of two parameters, "
             f"pass {([lower[0], upper[0]], [lower[1], upper[1]])}. If they are the lower and the "
             f"upper bounds, pass {(list(lower), list(upper))}."
         )
-
-    def side(name: str, value: Any, absent: float) -> Vector:
-        array = as_array(name, absent if value is None else value, infinite=True)
-        return as_vector(name, array, infinite=True) if array.ndim else array
-
-    return side("lower", lower, -np.inf), side("upper", upper, np.inf)
-
-
-def _could_be_ranges(bounds: Any) -> bool:
-    """Whether these may be two parameters' ranges, as scipy writes them, and not (lower, upper)."""
-    try:
-        (a, b), (c, d) = np.array(bounds, dtype=float)  # None becomes NaN
-    except (TypeError, ValueError):
-        return False
-    form = type(bounds), type(bounds[0])
-    # Other forms are in doubt only where they would hold a parameter, as [[0, 5], [0, 9]] would.
-    doubtful = form == (list, tuple) or (
-        form in ((list, list), (tuple, tuple)) and (a == c or b == d)
-    )
-    return bool(doubtful and not (a > b or c > d))
 
 
 def _common_size(**lists: Any) -> int | None:

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
 from invlib.core.derivatives import Derivatives, Differences
-from invlib.core.errors import InputError
+from invlib.core.errors import InputError, listed
 from invlib.core.forward import Forward
 from invlib.core.inputs import as_vector, require
 from invlib.core.problem import Problem
@@ -103,6 +103,10 @@ class Workspace(Forward):
         j = int(np.flatnonzero(self.varied)[j])
         return self.problem.names[j] if self.problem.names else f"m[{j}]"
 
+    def listed(self, flagged: Any) -> str:
+        """The names of some working parameters, for a message."""
+        return listed([self.name(j) for j in np.flatnonzero(flagged)])
+
     def require_box(self, purpose: str) -> None:
         """Raise unless every working parameter has two finite bounds, which `purpose` needs."""
         unbounded = np.flatnonzero(~np.isfinite(self.lower) | ~np.isfinite(self.upper))
@@ -190,16 +194,13 @@ class Workspace(Forward):
     def differences(self, x: Vector, predicted: Vector, guide: Matrix | None = None) -> Derivatives:
         """Central differences; or forward ones, given the derivatives at a `guide` point nearby."""
         whiten = self.problem.noise.whiten
+
+        def whitened(stack: Matrix) -> Matrix:
+            return whiten(self.predict(stack).T).T
+
+        start, limits = getattr(self, "start", x), (self.log, self.lower, self.upper)
         differences = Differences(
-            lambda stack: whiten(self.predict(stack).T).T,
-            x,
-            getattr(self, "start", x),
-            whiten(predicted),
-            self._level,
-            self._first,
-            self.log,
-            self.lower,
-            self.upper,
+            whitened, x, start, whiten(predicted), self._level, self._first, *limits
         )
         return differences.central() if guide is None else differences.forward(guide)
 

@@ -1,13 +1,12 @@
-"""The checks that several forward problems share: edges of cells, and names of stations."""
+"""The checks that several forward problems share: rising positions, and names of stations."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_vector, require
+from invlib.core.inputs import require
 
 #: How numpy and pandas print an empty cell. As a name it would join unrelated readings.
 MISSING = ("", "None", "nan", "inf", "-inf", "<NA>", "NaT", "--")
@@ -17,14 +16,6 @@ def rising(name: str, x: Vector, rule: str = "each must lie beyond the one befor
     """x, if each entry exceeds the last."""
     require(name, x, np.diff(x, prepend=-np.inf) > 0, rule)
     return x
-
-
-def as_edges(name: str, value: ArrayLike) -> Vector:
-    """The rising coordinates of the sides of a row of cells."""
-    edges = as_vector(name, value)
-    if edges.size < 2:
-        raise InputError(f"{name} has one entry, but n cells need the n + 1 edges that bound them.")
-    return rising(name, edges, "each edge must lie beyond the one before. Sort them")
 
 
 def as_label(where: str, value: Any) -> str:

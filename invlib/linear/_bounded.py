@@ -1,13 +1,15 @@
 """Least squares, damped or not, with each parameter between bounds."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, RankDeficientError
-from invlib.core.inputs import as_filled, require
+from invlib.core.errors import InputError, RankDeficientError, listed
+from invlib.core.inputs import as_bounds, as_filled
+from invlib.core.linearised import ON_A_BOUND
 from invlib.core.scaling import column_lengths
 from invlib.linear._full_rank import full_rank_spectrum
 from invlib.linear._iterative import Run, Settings
@@ -37,22 +39,14 @@ class Box:
     @classmethod
     def of(cls, bounds: Bounds, size: int) -> "Box":
         """Check a solver's `bounds` argument."""
-        try:
-            low, high = bounds
-        except (TypeError, ValueError):
-            raise InputError("bounds must be a pair (lower, upper), such as (0, None).") from None
-        if isinstance(bounds, list) and isinstance(low, tuple) and isinstance(high, tuple):
+        if isinstance(bounds, list) and list(map(type, bounds)) == [tuple, tuple]:
             raise InputError(
                 f"bounds is {bounds}, which may mean a range for each parameter. Write it as "
                 "([all the lower bounds], [all the upper bounds])."
             )
-        lower, upper = (
-            as_filled(name, default if end is None else end, size, "parameter", infinite=True)
-            for name, end, default in (("lower", low, -np.inf), ("upper", high, np.inf))
-        )
-        room = (lower <= upper) & (lower < np.inf) & (upper > -np.inf)
-        require("lower", lower, room, "bounds are (lower, upper), and must leave a finite value")
-        return cls(lower, upper)
+        lower, upper = as_bounds(bounds)
+        filled = partial(as_filled, size=size, per="parameter", infinite=True)
+        return cls(filled("lower", lower), filled("upper", upper))
 
     def free(self, model: Vector) -> NDArray[np.bool_]:
         """The parameters that no bound holds."""
@@ -60,12 +54,8 @@ class Box:
 
     def remark(self, model: Vector, names: tuple[str, ...] | None) -> tuple[str, ...]:
         """What the table says about parameters on a bound."""
-        held = np.flatnonzero(~self.free(model))
-        if not held.size:
-            return ()
-        listed = ", ".join(names[j] if names else f"m[{j}]" for j in held[:6])
-        more = f" and {held.size - 6} more" if held.size > 6 else ""
-        return (f"On a bound, which the errors take no account of: {listed}{more}.",)
+        held = [names[j] if names else f"m[{j}]" for j in np.flatnonzero(~self.free(model))]
+        return (ON_A_BOUND.format(listed(held)),) if held else ()
 
     def _snapped(self, start: Vector, x: Vector, scale: Vector) -> Vector:
         """The model ``start + scale * x``, exactly on a bound where it is so within rounding."""

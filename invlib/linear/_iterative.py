@@ -1,6 +1,5 @@
 """Problems too large to factorise: LSMR, which needs only products with G and its transpose."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,12 +10,8 @@ from scipy.sparse.linalg import LinearOperator, lsmr
 
 from invlib.core.appraisal import Appraisal, ErrorKind, ProbedAppraisal
 from invlib.core.arrays import Matrix, Seed, Vector
-from invlib.core.errors import InputError, InversionWarning
-from invlib.core.inputs import (
-    as_choice,
-    as_count,
-    as_positive,
-)
+from invlib.core.errors import InputError, warn
+from invlib.core.inputs import as_choice, as_count, as_positive
 from invlib.linear.operators import MOST_ENTRIES, Operator
 from invlib.linear.system import QUICK_WORK, System
 
@@ -106,7 +101,7 @@ class Run:
                     "some equations outweigh the rest so far that the iteration cannot see those. "
                     "State exact data as constraints, or pass solver='direct'."
                 )
-            warnings.warn(f"Not converged: {reason}", InversionWarning, stacklevel=4)
+            warn(f"Not converged: {reason}")
         return {"converged": self.converged, "stop_reason": reason, "evaluations": self.iterations}
 
 
@@ -178,8 +173,10 @@ def probed_appraisal(
     def by_columns(solve: Solve, data: Matrix) -> Matrix:
         runs = [solve(b, settings.looser()) for b in data.T]
         if not all(run.converged for run in runs):
-            message = "A random probe did not converge, so the appraisal is rough at best."
-            warnings.warn(f"{message} Raise max_iterations.", InversionWarning, stacklevel=2)
+            warn(
+                "A random probe did not converge, so the appraisal is rough at best. "
+                "Raise max_iterations."
+            )
         return np.column_stack([run.x for run in runs])
 
     return ProbedAppraisal(

@@ -8,8 +8,8 @@ from scipy.linalg import cho_factor, cho_solve
 
 from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, InversionError
-from invlib.core.inputs import as_matrix, as_vector, require
+from invlib.core.errors import InversionError
+from invlib.core.inputs import as_edges, as_square
 from invlib.core.memory import require_room
 from invlib.core.solution import Solution
 from invlib.linear._graded import nonzero_svd
@@ -21,17 +21,9 @@ from invlib.linear.system import System
 NO_AREA = 1e-9
 
 
-def as_edges(edges: ArrayLike, size: int) -> Vector:
-    """Check the boundaries of `size` cells along a profile."""
-    edges = as_vector("edges", edges, size + 1, "boundary of a cell, both ends included")
-    rising = np.diff(edges, prepend=-np.inf) > 0
-    require("edges", edges, rising, "each edge must lie beyond the one before")
-    return edges
-
-
 def _spread_weights(edges: ArrayLike, size: int) -> Matrix:
     """Row k holds the w for which ``w @ R[k]**2`` is the spread about the middle of cell k."""
-    edges = as_edges(edges, size)
+    edges = as_edges("edges", edges, size)
     require_room("The averaging kernels", (size, size), "Use fewer, wider cells.")
     widths = np.diff(edges)
     middles = edges[:-1] + widths / 2
@@ -63,9 +55,7 @@ def spread(resolution: ArrayLike, edges: ArrayLike | None = None) -> Vector:
     >>> spread(np.full((3, 3), 1 / 3), edges=[0, 10, 20, 30]).round(6)
     array([70., 30., 70.])
     """
-    R = as_matrix("resolution", resolution)
-    if R.shape[0] != R.shape[1]:
-        raise InputError(f"resolution has shape {R.shape}, but must be square.")
+    R = as_square("resolution", resolution)
     if edges is None:
         return np.sum((R - np.eye(len(R))) ** 2, axis=1)
     return np.sum(_spread_weights(edges, len(R)) * R**2, axis=1)

@@ -5,7 +5,14 @@ from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import ASYMMETRY, as_array, as_matrix, as_vector, require
+from invlib.core.inputs import (
+    ASYMMETRY,
+    as_array,
+    as_matrix,
+    as_square,
+    as_vector,
+    require_symmetric,
+)
 from invlib.core.noise import Noise
 
 
@@ -43,13 +50,10 @@ def measurement_gains(
     >>> measurement_gains([[3, 0], [0, 8]], [[1, 0], [0, 1]], sigma=1)
     array([2., 3.])
     """
-    C = as_matrix("covariance", covariance)
-    if C.shape[0] != C.shape[1]:
-        raise InputError(f"covariance has shape {C.shape}, but must be square.")
+    C = as_square("covariance", covariance)
+    require_symmetric("covariance", C)
     std = np.sqrt(np.abs(np.diag(C)))
     correlation = C / np.outer(*2 * [np.where(std > 0, std, 1.0)])
-    symmetric = np.abs(correlation - correlation.T) <= ASYMMETRY
-    require("covariance", C, symmetric, "it must equal its mirror image across the diagonal")
     if np.linalg.eigvalsh(correlation)[0] < -ASYMMETRY:
         raise InputError("covariance gives some combination a negative variance. Check it.")
     rows = as_matrix("candidates", candidates, len(C))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from invlib.core.arrays import EPSILON, Matrix, Vector
 from invlib.core.errors import InputError, RankDeficientError
-from invlib.core.inputs import as_matrix, as_vector, require
+from invlib.core.inputs import as_matrix, as_square, as_vector, require, require_symmetric
 from invlib.core.scaling import column_lengths, scaled_rank
 from invlib.linear._graded import balancing_units, row_sizes
 
@@ -24,8 +24,8 @@ __all__ = [
 
 #: Two corrections bring each equation to its own rounding error, in any units.
 ROUNDS = 3
-#: An entry may differ from its mirror image by this share, which allows for rounding.
-ASYMMETRY = 1e-10
+#: The way out for a matrix that is not square.
+TALL = "For more equations than unknowns use invlib.least_squares."
 
 
 def back_substitution(U: ArrayLike, b: ArrayLike) -> Vector:
@@ -101,7 +101,8 @@ def cholesky(A: ArrayLike) -> Matrix:
     numpy.ndarray
         The factor L.
     """
-    A = _symmetric(A)
+    A = as_square("A", A, TALL)
+    require_symmetric("A", A, ". Use lu")
     L = np.zeros_like(A)
     for j in range(len(A)):
         column = A[j:, j] - L[j:, :j] @ L[j, :j]
@@ -151,38 +152,20 @@ def cramer(A: ArrayLike, b: ArrayLike) -> Vector:
     return x
 
 
-def _square(name: str, value: ArrayLike) -> Matrix:
-    A = as_matrix(name, value)
-    if A.shape[0] != A.shape[1]:
-        raise InputError(
-            f"{name} has shape {A.shape}, but must be square. "
-            "For more equations than unknowns use invlib.least_squares."
-        )
-    return A
-
-
 def _level_rows(value: ArrayLike, b: ArrayLike) -> tuple[Matrix, Vector]:
     """The same equations, in units in which no pivot looks large only because its row is."""
-    A = _square("A", value)
+    A = as_square("A", value, TALL)
     sizes = row_sizes(A / balancing_units(A))
     return A / sizes[:, None], as_vector("b", b, len(A), "row of A") / sizes
 
 
 def _triangular(name: str, value: ArrayLike, *, upper: bool) -> Matrix:
-    A = _square(name, value)
+    A = as_square(name, value, TALL)
     outside = np.tril(A, -1) if upper else np.triu(A, 1)
     side = "below" if upper else "above"
     require(name, A, outside == 0, f"all {side} the diagonal must be 0. Use gauss_elimination")
     solvable = (A != 0) | ~np.eye(len(A), dtype=bool)
     require(name, A, solvable, "a zero on the diagonal leaves no unique solution")
-    return A
-
-
-def _symmetric(value: ArrayLike) -> Matrix:
-    A = _square("A", value)
-    size = np.sqrt(np.abs(np.diag(A)))
-    mirrored = np.abs(A - A.T) <= ASYMMETRY * np.outer(size, size)
-    require("A", A, mirrored, "it must equal its mirror image across the diagonal. Use lu")
     return A
 
 
@@ -198,4 +181,4 @@ def _independent(A: Matrix) -> Matrix:
 
 
 def _invertible(value: ArrayLike) -> Matrix:
-    return _independent(_square("A", value))
+    return _independent(as_square("A", value, TALL))

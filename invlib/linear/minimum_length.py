@@ -1,6 +1,5 @@
 """The shortest, flattest or smoothest model that fits the data exactly."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed, Vector
-from invlib.core.errors import InversionError, InversionWarning
+from invlib.core.errors import InversionError, warn
 from invlib.core.solution import Solution
 from invlib.linear._exact import consistent_rows
 from invlib.linear._full_rank import full_rank_appraisal
@@ -179,8 +178,7 @@ def _spoilt(G: Matrix, d: Vector, model: Vector, offset: Vector | float) -> tupl
         "The rows of G are so nearly dependent that rounding spoils the exact fit. "
         "Use the SVD (truncated_svd) or damped_least_squares."
     )
-    warnings.warn(message, InversionWarning, stacklevel=4)
-    return (message,)
+    return (warn(message),)
 
 
 def _from_all_data(inverse: Matrix, copies: Matrix) -> Matrix:

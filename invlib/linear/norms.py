@@ -1,6 +1,5 @@
 """Fits that measure the misfit in another norm than the sum of squares."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -11,11 +10,8 @@ from scipy import special
 
 from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed
-from invlib.core.errors import InputError, InversionWarning
-from invlib.core.inputs import (
-    as_count,
-    as_vector,
-)
+from invlib.core.errors import InputError, warn
+from invlib.core.inputs import as_count, as_vector
 from invlib.core.solution import Solution
 from invlib.linear._full_rank import full_rank_spectrum
 from invlib.linear.operators import Operator
@@ -120,7 +116,7 @@ def least_power(
         model, reason = run.x, f"the model settled after {run.iterations} reweightings."
         if not run.converged:
             reason = f"the model still moved after {limit} reweightings. Raise max_iterations."
-            warnings.warn(f"Not converged: {reason}", InversionWarning, stacklevel=2)
+            warn(f"Not converged: {reason}")
         more = {"converged": run.converged, "stop_reason": reason, "evaluations": run.iterations}
 
     method = {1: "Least absolute values", np.inf: "Least largest residual"}.get(

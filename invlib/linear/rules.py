@@ -1,17 +1,13 @@
 """The rules that choose a damping, and what each says when it has no answer."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from invlib.core.arrays import Vector
-from invlib.core.errors import InputError, InversionError, InversionWarning
-from invlib.core.inputs import (
-    as_number,
-    as_positive,
-)
+from invlib.core.errors import InputError, InversionError, warn
+from invlib.core.inputs import as_number, as_positive
 from invlib.linear.system import System
 
 RULES = ("gcv", "l-curve", "discrepancy")
@@ -56,8 +52,7 @@ def target_for(damping: Any, target: float | None, system: System) -> float:
 
 
 def _warned(damping: float, message: str) -> Choice:
-    warnings.warn(message, InversionWarning, stacklevel=6)
-    return float(damping), (message,)
+    return float(damping), (warn(message),)
 
 
 def _dips(values: Vector, depth: float) -> list[int]:

@@ -1,6 +1,5 @@
 """The singular value decomposition: truncation, the generalised inverse and the null spaces."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,12 +8,8 @@ from scipy.sparse.linalg import svds
 
 from invlib.core.appraisal import ErrorKind
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, InversionWarning
-from invlib.core.inputs import (
-    as_count,
-    as_vector,
-    require,
-)
+from invlib.core.errors import InputError, warn
+from invlib.core.inputs import as_count, as_vector, require
 from invlib.core.scaling import numerical_rank
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
@@ -107,7 +102,7 @@ def _leading(
                 f"G has numerical rank {rank} only because its rows or columns differ hugely in "
                 f"size. Choose comparable units, or pass rank={s.size} to keep everything.",
             )
-            warnings.warn(notes[0], InversionWarning, stacklevel=3)
+            warn(notes[0])
     elif rank > s.size:
         raise InputError(
             f"rank is {rank}, but G has only {counted(s.size, 'singular value', 'singular values')}"

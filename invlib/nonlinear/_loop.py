@@ -1,6 +1,5 @@
 """The one iteration loop. A method adds only its step, and perhaps its own test for stopping."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.errors import InputError, warn
 from invlib.core.inputs import as_count, as_positive
 from invlib.core.linearised import linearised_solution
 from invlib.core.problem import Problem
@@ -106,7 +105,7 @@ def iterate(
             log.append((point.x, point.objective, space.evaluations, point.damping))
 
     if not outcome.converged:
-        warnings.warn(f"{name} did not converge: {outcome.reason}", InversionWarning, stacklevel=4)
+        warn(f"{name} did not converge: {outcome.reason}")
     path, objective, evaluations, damping = map(np.array, zip(*log, strict=True))
     history = History(space.to_physical(path), objective, evaluations, damping, roughness(path))
     fields = {"converged": outcome.converged, "stop_reason": outcome.reason, "history": history}

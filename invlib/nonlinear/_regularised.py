@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from invlib.core.appraisal import DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.inputs import as_filled, require
-from invlib.core.linearised import bound_notes
+from invlib.core.linearised import solution_at
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.linear.roughening import Roughening
@@ -147,7 +147,7 @@ class Regularised(Minimum):
         raise NotImplementedError
 
     def run(self, max_iterations: int) -> Solution:
-        space, problem = self.space, self.space.problem
+        space = self.space
         here, _, outcome = iterate(
             self.name, space, self.step, self, max_iterations, self.roughness
         )
@@ -155,20 +155,7 @@ class Regularised(Minimum):
             self.spectrum(here, np.zeros_like(self.held)).determined()
         inverse = self.inverse(here)
         root = space.whole(inverse.T * space.physical_slope(here.x)).T
-        return Solution(
-            model=space.to_physical(here.x),
-            predicted=here.point.predicted,
-            residual=problem.d - here.point.predicted,
-            method=self.name,
-            names=problem.names,
-            notes=tuple(bound_notes(space, here.x)),
-            damping=float(self.damping),
-            evaluations=space.evaluations,
-            _noise=problem.noise,
-            _appraisal=DenseAppraisal(
-                space.whole(here.J), space.whole(inverse.T).T, ErrorKind.NOISE_ONLY, root=root
-            ),
-            _bounds=problem.bounds or (-np.inf, np.inf),
-            _log=np.full(space.varied.size, problem.log),
-            **outcome,
-        )
+        kernel, inverse = space.whole(here.J), space.whole(inverse.T).T
+        appraisal = DenseAppraisal(kernel, inverse, ErrorKind.NOISE_ONLY, root=root)
+        outcome |= {"method": self.name, "damping": float(self.damping)}
+        return solution_at(space, here.x, here.point.predicted, appraisal, **outcome)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from invlib.core.arrays import Vector
-from invlib.core.linearised import MARGIN, MOST_DOUBT, listed
+from invlib.core.linearised import MARGIN, MOST_DOUBT
 from invlib.nonlinear._local import LARGEST_LOG, Linearisation, Point
 
 #: Once rounding blocks every step, a gradient below this share of the residual counts as zero.
@@ -74,7 +74,7 @@ class Minimum:
         if fitted:
             return Stop(True, "the data are fitted to rounding error, so the gradient vanishes.")
         if here.broken.any():
-            names = listed(here.space, np.flatnonzero(here.broken))
+            names = here.space.listed(here.broken)
             return Stop(False, f"the sensitivity to {names} is not finite here. Try another start.")
         stuck = "no step lowers the misfit, yet the gradient is not zero. "
         if found := curvature_test(here, level, stuck + (self.advice or advice(here))):

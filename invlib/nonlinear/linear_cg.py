@@ -1,6 +1,5 @@
 """Conjugate gradients for linear least squares, with only products by G and its transpose."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -11,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from invlib.core.appraisal import DenseAppraisal, ErrorKind, ProbedAppraisal
 from invlib.core.arrays import EPSILON, Vector
-from invlib.core.errors import InversionWarning
+from invlib.core.errors import warn
 from invlib.core.inputs import as_count, as_filled, as_positive
 from invlib.core.linearised import linearised_appraisal
 from invlib.core.solution import Solution
@@ -110,7 +109,7 @@ def linear_conjugate_gradients(
             f"the gradient is not yet zero after {steps}. "
             "Raise max_iterations, or scale the columns of G to equal length."
         )
-        warnings.warn(f"Conjugate gradients did not converge: {reason}", InversionWarning, 2)
+        warn(f"Conjugate gradients did not converge: {reason}")
     count = len(models)
     return system.solution(
         models[-1],
@@ -136,7 +135,7 @@ def _exact_appraisal(system: System) -> DenseAppraisal:
     """That of the shortest least-squares fit, which the iteration approaches."""
     G, ones = system.kernel, np.ones(system.size)
     appraisal, free = linearised_appraisal(G, G, ones * EPSILON * max(G.shape), ones)
-    if free.size:
+    if free.any():
         inverse = np.linalg.pinv(G)
         appraisal.resolution = inverse @ G
         appraisal.resolution_diagonal = np.diag(appraisal.resolution)

@@ -11,7 +11,6 @@ from scipy.sparse.linalg import splu
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_matrix, as_positive
-from invlib.core.linearised import listed
 from invlib.core.problem import Problem
 from invlib.core.summary import Summary
 from invlib.core.workspace import Workspace
@@ -160,7 +159,7 @@ def check_jacobian(problem: Problem, m: ArrayLike, *, tolerance: float = 1e-5) -
         i, slope = int(np.argmax(gap[:, j])), space.physical_slope(space.start)[j]
         mine, theirs = (problem.noise.colour(J[:, j])[i] / slope for J in (given, found))
         verdict = (
-            f"FAILED for {listed(space, np.flatnonzero(failed))}. At datum {i}, jacobian gives "
+            f"FAILED for {space.listed(failed)}. At datum {i}, jacobian gives "
             f"{mine:.6g} for {names[j]}, and differences give {theirs:.6g}."
         )
     return JacobianCheck(not failed.any(), errors, verdict, names)

@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from invlib.core.inputs import as_vector, require
+from invlib.core.inputs import as_edges, as_vector, require
 from invlib.core.solution import Solution
 from invlib.linear._graded import nonzero_svd
-from invlib.linear.backus_gilbert import as_edges
 from invlib.linear.operators import Operator
 from invlib.linear.system import System
 from invlib.linear.trade_off import TradeOff
@@ -90,7 +89,7 @@ def averaging_kernels(
     matplotlib.axes.Axes
         The axes drawn on, which are `ax` if that was given.
     """
-    edges, at = as_edges(edges, solution.model.size), as_vector("at", at)
+    edges, at = as_edges("edges", edges, solution.model.size), as_vector("at", at)
     require("at", at, (at >= edges[0]) & (at <= edges[-1]), "it must lie between the outer edges")
     ax = axes(ax)
     ax.axhline(0, color="0.7", linewidth=0.8)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-import warnings
 from collections import defaultdict
 from itertools import pairwise, product
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from invlib.core.arrays import Vector
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.errors import InputError, warn
 from invlib.core.inputs import as_choice
 from invlib.datasets._readers import columns as units
 from invlib.datasets._readers.cells import is_gap, names_known, plain, split_unit
@@ -262,8 +261,7 @@ def _measured_rows(table: Table, columns: dict[str, Column]) -> tuple[Table, lis
         raise InputError(f"{table.source}: {table.label(reading.position)} holds no readings.")
     notes = list(table.notes)
     if lines_left := [line for line, gap in zip(table.lines, empty, strict=True) if gap]:
-        notes.append(left_out(table.source, "for lack of a reading", lines_left))
-        warnings.warn(notes[-1], InversionWarning, stacklevel=4)
+        notes.append(warn(left_out(table.source, "for lack of a reading", lines_left)))
     kept = [i for i, gap in enumerate(empty) if not gap]
     body, lines = tuple(tuple(rows[i]) for i in kept), tuple(table.lines[i] for i in kept)
     return dataclasses.replace(table, rows=body, lines=lines), notes

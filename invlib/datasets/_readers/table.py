@@ -1,6 +1,5 @@
 """The one table reader, for rosters and field files as people really save them."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Vector
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.errors import InputError, listed, warn
 from invlib.datasets._readers.cells import (
     decimal_marks,
     is_gap,
@@ -226,8 +225,7 @@ def read_table(
         "as a title or a comment": [r.line for r in doubtful if any(map(is_number, r.cells))],
     }.items():
         if left:
-            notes.append(left_out(name, why, left))
-            warnings.warn(notes[-1], InversionWarning, stacklevel=2)
+            notes.append(warn(left_out(name, why, left)))
     body = [row for row in body if row.line not in totals]
     _check_widths(body, names, separator, name)
     columns = zip_longest(names, *(row.cells for row in body), fillvalue="")
@@ -239,8 +237,7 @@ def read_table(
 
 def left_out(name: str, why: str, lines: list[int], most: int = 10) -> str:
     """The sentence that names the lines which a reader leaves out."""
-    more = f" and {len(lines) - most} more" if len(lines) > most else ""
-    return f"{name}: left out {why}: line {', '.join(map(str, lines[:most]))}{more}."
+    return f"{name}: left out {why}: line {listed(lines, most)}."
 
 
 def require(table: Table, holds: ArrayLike, rule: str) -> None:

@@ -10,8 +10,7 @@ from scipy import sparse
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_array, as_positive, require
-from invlib.earth._inputs import as_edges
+from invlib.core.inputs import as_array, as_edges, as_positive, require
 from invlib.earth.resistivity.layouts import median_depth
 from invlib.earth.resistivity.survey import Survey, as_survey
 

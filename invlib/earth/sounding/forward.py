@@ -1,13 +1,12 @@
 """The apparent resistivity of a layered earth, and its derivatives."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.errors import InputError, warn
 from invlib.core.inputs import as_array, as_filled, as_vector, require
 from invlib.earth.sounding._hankel import shared_filter
 
@@ -80,11 +79,9 @@ def apparent_resistivity(
     rho, h = as_layers(resistivity, thickness)
     curve = Spread(ab2, mn2).curve(rho, h)
     if np.any(curve < 1e-7 * rho[..., :-1].max(axis=-1, initial=0, keepdims=True)):
-        warnings.warn(
+        warn(
             "An apparent resistivity is below 1e-7 of a layer's, and may have fewer than four "
-            "correct digits. For a perfect conductor, use a contrast of a million.",
-            InversionWarning,
-            stacklevel=2,
+            "correct digits. For a perfect conductor, use a contrast of a million."
         )
     return curve[..., 0][()] if np.ndim(ab2) == 0 else curve
 

@@ -6,8 +6,7 @@ from scipy import sparse
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_array, require
-from invlib.earth._inputs import as_edges
+from invlib.core.inputs import as_array, as_edges, require
 
 #: Crossings handled at a time: few enough to stay in the processor's cache.
 _BATCH = 60_000

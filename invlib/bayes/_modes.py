@@ -8,6 +8,7 @@ from invlib.bayes._mixture import Mixture, lower_root
 from invlib.bayes.priors import has_proper_prior, prior_draws
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InversionWarning
+from invlib.core.progress import progress_bar
 from invlib.core.scaling import column_lengths
 from invlib.core.workspace import Workspace
 from invlib.nonlinear.marquardt import marquardt
@@ -50,11 +51,13 @@ def linearised_root(space: Workspace, x: Vector) -> Matrix:
     return root
 
 
-def find_modes(space: Workspace, starts: Matrix, rng: np.random.Generator) -> Mixture:
+def find_modes(
+    space: Workspace, starts: Matrix, rng: np.random.Generator, scouts: int = SCOUTS
+) -> Mixture:
     """A bell curve on each distinct peak that is reached from `starts` or from across the prior."""
     if has_proper_prior(space):
-        starts = np.vstack([starts, _scattered(space, rng)])
-    peaks = np.array([_descend(space, x) for x in starts])
+        starts = np.vstack([starts, _scattered(space, scouts, rng)])
+    peaks = np.array([_descend(space, x) for x in progress_bar(starts, "Descending", None)])
     heights = space.log_posterior(peaks)
     centres: list[Vector] = []
     roots: list[Matrix] = []
@@ -84,16 +87,16 @@ def _descend(space: Workspace, x: Vector) -> Vector:
     return np.clip(space.to_working(fit.model), space.lower, space.upper)
 
 
-def _scattered(space: Workspace, rng: np.random.Generator) -> Matrix:
+def _scattered(space: Workspace, count: int, rng: np.random.Generator) -> Matrix:
     """Starts from the prior: half of them fit best, and each of the rest is far from the others."""
-    pool = prior_draws(space, POOL * SCOUTS, rng)
+    pool = prior_draws(space, POOL * count, rng)
     heights = space.log_posterior(pool)
     pool = pool[np.argsort(-heights)[: np.isfinite(heights).sum()]]
-    if len(pool) <= SCOUTS:
+    if len(pool) <= count:
         return pool
     unit = pool / np.ptp(pool, axis=0)
-    chosen = list(range(SCOUTS // 2))
-    while len(chosen) < SCOUTS:
+    chosen = list(range(count // 2))
+    while len(chosen) < count:
         apart = np.linalg.norm(unit[:, None] - unit[chosen], axis=2).min(axis=1)
         chosen.append(int(np.argmax(apart)))
     return pool[chosen]

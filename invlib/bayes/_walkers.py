@@ -7,6 +7,7 @@ from invlib.bayes.samples import Samples
 from invlib.core.arrays import Matrix
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_count
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem
 from invlib.core.workspace import Workspace
 
@@ -37,7 +38,13 @@ class Walkers:
                 "all chains, or one for each."
             )
         self.rng = rng
+        self.require_room(1)
         self.place(np.resize(self.starts, (self.count, space.size)))
+
+    def require_room(self, steps: int) -> None:
+        """Refuse a run whose track could not be held."""
+        advice = "Lower steps, warmup or chains, or use fewer parameters."
+        require_room("The chains", (steps, self.count, self.space.size), advice)
 
     def place(self, x: Matrix) -> None:
         """Put the chains at x."""

@@ -1,13 +1,12 @@
 """The evidence: how probable the data are under a family of models and its prior."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from invlib.bayes._mixture import Mixture
+from invlib.bayes._modes import SCOUTS, find_modes
 from invlib.bayes.gaussian import gaussian_posterior, log_noise_constant
 from invlib.bayes.priors import (
     has_proper_prior,
@@ -18,9 +17,10 @@ from invlib.bayes.priors import (
 )
 from invlib.bayes.samples import Samples
 from invlib.core.arrays import Matrix, Seed, Vector
-from invlib.core.errors import InputError, InversionError, InversionWarning
+from invlib.core.errors import InputError, InversionError
 from invlib.core.inputs import as_count
 from invlib.core.linearised import determined_svd
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem
 from invlib.core.progress import progress_bar
 from invlib.core.workspace import Workspace
@@ -28,7 +28,8 @@ from invlib.linear.operators import Operator
 from invlib.nonlinear.marquardt import marquardt
 
 LEAST_DRAWS = 30  # a Monte Carlo mean that rests on fewer has an unreliable error too
-MOST_SPILL = 0.05  # a Gaussian with more than this beyond the bounds overstates the evidence
+CHECKS, LEAST_CHECKS = 10_000, 500  # draws that test Laplace's method, and those that must count
+ROUNDS = 4  # of descents in search of other peaks, each with twice as many as the last
 BROAD_SHARE = 0.1  # of one broad bell curve in an imitation, so that no weight can be huge
 BATCH = 2000  # models evaluated in one call
 
@@ -45,14 +46,15 @@ class Evidence:
     log_likelihood
         The log of the likelihood of the most probable model (for Monte Carlo, of those drawn).
     error
-        The standard error of `log_evidence`: 0 if it is exact, and None if it is not known.
+        The standard error of `log_evidence`, or 0 if it is exact. The truth lies within two of
+        them 95 times in 100.
     method
         How it was found, in words.
     """
 
     log_evidence: float
     log_likelihood: float
-    error: float | None
+    error: float
     method: str
 
     @property
@@ -121,10 +123,11 @@ def exact_evidence(
 
 
 def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
-    """The evidence of the Gaussian that fits the posterior's peak nearest to `start`.
+    """The evidence of the Gaussian that fits the posterior's peak, checked and corrected.
 
-    It is exact for a linear problem with a Gaussian prior. It misses any other peak, and it errs
-    where the posterior is far from Gaussian in the parameters that are stepped.
+    The formula is exact for a linear problem with a Gaussian prior, but knows nothing of bounds,
+    skew or other peaks. So descents from across the prior look for peaks, and 10,000 models drawn
+    round them measure the evidence again. Where the two differ, the measured value is returned.
 
     Parameters
     ----------
@@ -136,47 +139,56 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
     Returns
     -------
     Evidence
-        Its `error` is None, since the method cannot tell how wrong it is.
+        Its `method` says which value it is, and its `error` comes from the draws.
 
     Raises
     ------
     InversionError
-        If nothing determines some parameter, so that there is no peak.
-
-    Warns
-    -----
-    InversionWarning
-        If that Gaussian spills over the bounds.
+        If the posterior is not a few peaks that are roughly Gaussian.
 
     Examples
     --------
     >>> laplace_evidence(Problem(lambda m: m, [3], sigma=1, bounds=(-50, 50)), [0])
-    Log evidence -4.61 (Laplace): log likelihood -0.92, log Occam factor -3.69
+    Log evidence -4.61 ± ... (Laplace): log likelihood -0.92, log Occam factor -3.69
     """
     space = normalisable(Workspace(problem, start))
     peak = marquardt(problem, start)
     x = space.to_working(peak.model)
     J, error = space.sensitivity(x, peak.predicted)
-    _, s, V, lengths = determined_svd(space.with_prior(x, np.nan_to_num(J)), error)
+    _, s, _, lengths = determined_svd(space.with_prior(x, np.nan_to_num(J)), error)
     if s.size < space.size:
         raise InversionError(
             f"The data determine {s.size} combinations of the {space.size} parameters, so the "
             "posterior has a ridge where Laplace's method needs a peak. Use tempered_evidence."
         )
-    std = np.linalg.norm(V / s, axis=1) / lengths
-    outside = special.ndtr((space.lower - x) / std) + special.ndtr((x - space.upper) / std)
-    if outside.max() > MOST_SPILL:
-        warnings.warn(
-            f"{outside.max():.0%} of the Gaussian that fits the peak lies beyond the bounds of "
-            f"{space.name(int(outside.argmax()))}, so Laplace's method is not to be trusted here. "
-            "Use tempered_evidence.",
-            InversionWarning,
-            stacklevel=2,
-        )
-    best = log_noise_constant(problem.noise) - peak.chi2 / 2
+    log_L = log_noise_constant(problem.noise) - peak.chi2 / 2
     log_p = float(log_prior(space, x)) + log_prior_constant(space)
-    log_det_C_post = -2 * (np.log(s).sum() + np.log(lengths).sum())
-    return Evidence(laplace_formula(best, log_p, log_det_C_post, space.size), best, None, "Laplace")
+    formula = laplace_formula(log_L, log_p, -2 * np.log(np.r_[s, lengths]).sum(), space.size)
+
+    rng, known = np.random.default_rng(0), x[None]
+    for k in range(ROUNDS):
+        peaks = find_modes(space, known, rng, SCOUTS * 2**k)
+        if k and len(peaks.centres) <= len(known):
+            break
+        known = peaks.centres
+    else:
+        raise InversionError(
+            f"Descents have found {len(known)} peaks and go on finding more, so Laplace's method "
+            "would miss part of the posterior. Use tempered_evidence."
+        )
+    draws = peaks.draw(CHECKS, rng)
+    log_Z, error, carrying = importance_mean(
+        log_joint_density(space, draws, None), peaks.log_density(draws)
+    )
+    if not carrying >= LEAST_CHECKS:
+        raise InversionError(
+            "The posterior is far from Gaussian, as on a curved ridge or against several bounds, "
+            "so Laplace's method does not apply. Use tempered_evidence."
+        )
+    best = _best_fit(space, peaks.centres, log_joint_density(space, peaks.centres, False))
+    if abs(formula - log_Z) < 2 * error:
+        return Evidence(formula, best, float(np.hypot(error, formula - log_Z)), "Laplace")
+    return Evidence(log_Z, best, error, "Laplace, corrected by importance sampling")
 
 
 def monte_carlo_evidence(
@@ -209,10 +221,10 @@ def monte_carlo_evidence(
     Evidence
         Its `error` is the standard error of the mean over the draws.
 
-    Warns
-    -----
-    InversionWarning
-        If the mean rests on a handful of the draws, or on samples that have not converged.
+    Raises
+    ------
+    InversionError
+        If the mean would rest on a handful of the draws, or on chains that disagree.
 
     Examples
     --------
@@ -222,9 +234,10 @@ def monte_carlo_evidence(
     """
     if not isinstance(samples, Samples | None):
         raise InputError(f"samples is a {type(samples).__name__}, but must be a sampler's result.")
-    size = None if samples is None else samples.mean.size
+    size = None if samples is None else samples._trusted.shape[1]
     space = normalisable(Workspace(problem, size=size))
     draws, rng = as_count("draws", draws, 2), np.random.default_rng(rng)
+    require_room("The draws", (draws, space.size), "Lower draws.")
     if samples is None:
         x = prior_draws(space, draws, rng)
         log_source = log_prior(space, x) + log_prior_constant(space)
@@ -237,23 +250,13 @@ def monte_carlo_evidence(
         raise InversionError(f"forward fails at all {draws} models drawn. Narrow the bounds.")
 
     log_Z, error, carrying = importance_mean(log_joint, log_source)
-    if samples is not None and not samples.converged:
-        warnings.warn(
-            "The samples have not converged, so they may miss part of the posterior, and the "
-            "evidence may be too low by more than its error. Use tempered_evidence.",
-            InversionWarning,
-            stacklevel=2,
-        )
-    elif carrying < LEAST_DRAWS:
+    if carrying < LEAST_DRAWS:
         advice = "pass samples from metropolis" if samples is None else "use tempered_evidence"
-        warnings.warn(
-            f"The mean rests on about {carrying:.0f} of the {draws} draws, so the evidence is "
-            f"probably too low and its error too small. Raise draws, or {advice}.",
-            InversionWarning,
-            stacklevel=2,
+        raise InversionError(
+            f"The mean rests on about {carrying:.0f} of the {draws} draws, so the evidence would "
+            f"be too low and its error too small. Raise draws, or {advice}."
         )
-    top = int(np.argmax(log_joint))
-    best = float(log_joint[top] - log_prior(space, x[top]) - log_prior_constant(space))
+    best = _best_fit(space, x, log_joint)
     return Evidence(log_Z, best, error, "Monte Carlo" if samples is None else "importance sampling")
 
 
@@ -271,6 +274,12 @@ def log_joint_density(space: Workspace, x: Matrix, progress: bool | None) -> Vec
         constant += log_prior_constant(space)
     batches = progress_bar(np.array_split(x, -(-len(x) // BATCH)), "Evaluating", progress)
     return constant + np.concatenate([space.log_posterior(batch) for batch in batches])
+
+
+def _best_fit(space: Workspace, x: Matrix, log_joint: Vector) -> float:
+    """The log likelihood of the most probable row of x."""
+    top = int(np.argmax(log_joint))
+    return float(log_joint[top] - log_prior(space, x[top]) - log_prior_constant(space))
 
 
 def _imitation(space: Workspace, samples: Samples, rng: np.random.Generator) -> Mixture:

@@ -20,6 +20,7 @@ from invlib.core.inputs import (
     as_vector,
     covariance_root,
 )
+from invlib.core.memory import require_room
 from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 from invlib.linear.operators import Operator, as_operator, dense
@@ -113,10 +114,12 @@ def gaussian_posterior(
     noise = Noise.of(N, sigma, cov)
     noise.require("Weighing the data against a prior")
     prior_mean = as_filled("prior_mean", prior_mean, M, "parameter")
-    L = _semidefinite_root("prior_cov", prior_cov, M)
     if form is None:
         form = "model" if M <= N else "data"
     by_model = as_choice("form", form, ("model", "data")) == "model"
+    advice = "For a large problem use damped_least_squares, with the prior as its roughening."
+    require_room("The stacked kernel", (N + M, M if by_model else max(N, M)), advice)
+    L = _semidefinite_root("prior_cov", prior_cov, M)
 
     kernel, e0 = noise.whiten(G), noise.whiten(d - G @ prior_mean)
     inverse, root, log_Z = (model_space_form if by_model else data_space_form)(kernel, L, e0)
@@ -156,6 +159,7 @@ def draw_posterior(solution: Solution, count: int, *, rng: Seed = None) -> Matri
     if not isinstance(solution, Solution):
         raise InputError(f"solution is a {type(solution).__name__}, but must be a solver's result.")
     count = as_count("count", count)
+    require_room("The draws", (count, solution.model.size), "Lower count.")
     if not np.isfinite(solution.std).all():
         j = int(np.argmax(solution.std))
         raise InputError(

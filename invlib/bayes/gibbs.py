@@ -5,11 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invlib.bayes._modes import linearised_root
+from invlib.bayes._modes import find_modes
 from invlib.bayes._walkers import Walkers
+from invlib.bayes.metropolis import metropolis_step
 from invlib.bayes.samples import Samples, judged
-from invlib.core.arrays import Matrix, Seed
+from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.inputs import as_count
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem
 from invlib.core.progress import progress_bar
 
@@ -61,7 +63,8 @@ def gibbs(
     through the present model, with the others held. The spacing and the present model's place in
     the line are random, so the draws are not tied to a grid and their distribution is exact.
     Nothing is rejected, but a step costs `points` evaluations for each parameter, and the chains
-    crawl where parameters are strongly correlated.
+    crawl where parameters are strongly correlated. They begin on the peaks that are reached from
+    `start` or from across the prior. If there are several, each sweep ends with a Metropolis leap.
 
     Parameters
     ----------
@@ -102,7 +105,9 @@ def gibbs(
     steps, warmup = as_count("steps", steps), as_count("warmup", warmup, 0)
     points = as_count("points", points, 4)
     walkers = Walkers(problem, start, chains, np.random.default_rng(rng))
-    space, rng, x, count = walkers.space, walkers.rng, walkers.x, walkers.count
+    space, rng, count = walkers.space, walkers.rng, walkers.count
+    walkers.require_room(warmup + steps)
+    require_room("The lines", (count, points, space.size), "Lower points or chains.")
     width = space.upper - space.lower
 
     def log_p(lines: Matrix) -> Matrix:
@@ -113,21 +118,32 @@ def gibbs(
         spacing = length / points * rng.uniform(*JITTER, (count, 1))
         return m[:, [j]] + spacing * (np.arange(points) - rng.integers(points, size=(count, 1)))
 
-    track = np.empty((warmup + steps, *x.shape))
+    track = np.empty((warmup + steps, count, space.size))
     with np.errstate(all="ignore"):
-        lengths = WINDOW * np.diag(linearised_root(space, space.start))
+        peaks = find_modes(space, walkers.starts, rng)
+        x, lengths = np.resize(peaks.centres, track.shape[1:]), WINDOW * np.diag(peaks.roots[0])
         for k in progress_bar(range(len(track)), "Sampling", progress):
             wide = np.isfinite(width) & (k % WIDE_EVERY == WIDE_EVERY - 1)
-            x, conditionals = gibbs_sweep(log_p, x, line, rng)
-            track[k] = x
+            before, (x, conditionals) = x, gibbs_sweep(log_p, x, line, rng)
             if k < warmup:
-                wanted = WINDOW * np.array([_spread(*pair) for pair in conditionals])
-                lengths *= np.where(wide, 1, np.sqrt(np.clip(wanted / lengths, *ADAPTING)))
+                spreads = [
+                    _spread(*pair, m) for pair, m in zip(conditionals, before.T, strict=True)
+                ]
+                lengths *= np.where(
+                    wide, 1, np.sqrt(np.clip(WINDOW / lengths * spreads, *ADAPTING))
+                )
+            if len(peaks.centres) > 1:
+                far, density = peaks.draw(count, rng), space.log_posterior
+                log_q_ratio = peaks.log_density(x) - peaks.log_density(far)
+                x, _, _ = metropolis_step(density, x, density(x), far, rng, log_q_ratio)
+            track[k] = x
     return judged(walkers.samples(track[warmup:], "Gibbs sampler"))
 
 
-def _spread(v: Matrix, log_P: Matrix) -> float:
-    """The standard deviation of a conditional, as the median over the chains."""
+def _spread(v: Matrix, log_P: Matrix, before: Vector) -> float:
+    """The standard deviation of a conditional, as the median over the chains.
+
+    It is judged by the length of a move, so that a line which ends short of the peak grows.
+    """
     P = np.exp(log_P - log_P.max(axis=1, keepdims=True))
-    centred = v - np.average(v, 1, P)[:, None]
-    return float(np.median(np.sqrt(np.average(centred**2, 1, P))))
+    return float(np.median(np.sqrt(np.average((v - before[:, None]) ** 2, 1, P) / 2)))

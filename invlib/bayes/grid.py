@@ -1,6 +1,5 @@
 """Probability densities on a grid, where one, two or three parameters can be seen whole."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.bayes.evidence import log_joint_density
 from invlib.bayes.priors import has_proper_prior
 from invlib.core.arrays import Vector
-from invlib.core.errors import InputError, InversionError, InversionWarning
+from invlib.core.errors import InputError, InversionError
 from invlib.core.inputs import as_array, as_count, as_vector, require
 from invlib.core.problem import Problem
 from invlib.core.workspace import Workspace
 
 MOST_POINTS = 20_000_000  # 160 MB for each number that is kept at every node
 MOST_CHANGE = 0.2  # of the integral, on leaving out every other node; more means a missed peak
+LEAST_NEARBY = 0.01  # of a marginal's peak, two nodes away: less means a peak between the nodes
 MOST_AT_EDGE = 0.02  # of a marginal's peak: a Gaussian cut off there loses 0.3 % of its mass
 
 
@@ -95,6 +95,7 @@ def conjunction(
     """
     nodes = _as_axes(axes)
     shape = tuple(map(len, nodes))
+    require_nodes(shape, "a narrower range")
     logs = []
     for name, value in {"first": first, "second": second, "homogeneous": homogeneous}.items():
         array = as_array(name, value)
@@ -142,9 +143,9 @@ def grid_posterior(
     GridDensity
         The normalised posterior at the nodes, with a `log_evidence` if the prior is proper.
 
-    Warns
-    -----
-    InversionWarning
+    Raises
+    ------
+    InversionError
         If the grid is too coarse for the posterior, or cuts part of it off.
 
     Examples
@@ -155,7 +156,9 @@ def grid_posterior(
     if np.isscalar(axes):
         space = Workspace(problem)
         space.require_box("A grid of so many nodes")
-        even = np.linspace(space.lower, space.upper, as_count("axes", axes, 3))
+        count = as_count("axes", axes, 3)
+        require_nodes([count] * space.size, "sample with metropolis")
+        even = np.linspace(space.lower, space.upper, count)
         nodes = tuple(space.to_physical(even).T)
     else:
         nodes = _as_axes(axes)
@@ -166,11 +169,7 @@ def grid_posterior(
     nodes = tuple(x if vary else at for x, vary, at in zip(nodes, space.varied, held, strict=True))
     problem.noise.require("A posterior")
     shape = tuple(map(len, nodes))
-    if np.prod(shape, dtype=float) > MOST_POINTS:
-        raise InputError(
-            f"A grid of {shape} has {np.prod(shape, dtype=float):.3g} nodes, but at most "
-            f"{MOST_POINTS:,} can be held. Use fewer, or sample with metropolis."
-        )
+    require_nodes(shape, "sample with metropolis")
     x = space.to_working(np.stack(np.meshgrid(*nodes, indexing="ij"), -1).reshape(-1, len(nodes)))
     rounded = np.clip(x, space.lower, space.upper)  # ln(exp(bound)) can fall just outside
     np.copyto(x, rounded, where=np.abs(x - rounded) <= 1e-13 * np.abs(x))
@@ -180,8 +179,17 @@ def grid_posterior(
     density, log_integral = _normalised(nodes, log_density.reshape(shape))
     posterior = GridDensity(nodes, density, log_integral if has_proper_prior(space) else None)
     if fault := _fault(space, posterior, x[[0, -1]]):
-        warnings.warn(fault, InversionWarning, stacklevel=2)
+        raise InversionError(fault)
     return posterior
+
+
+def require_nodes(shape: Sequence[int], way_out: str) -> None:
+    """Refuse a grid that is too large to hold."""
+    if (nodes := np.prod(shape, dtype=float)) > MOST_POINTS:
+        raise InputError(
+            f"A grid of {shape} has {nodes:.3g} nodes, but at most {MOST_POINTS:,} can be held. "
+            f"Use fewer, or {way_out}."
+        )
 
 
 def _fault(space: Workspace, posterior: GridDensity, corners: NDArray[np.float64]) -> str | None:
@@ -192,14 +200,19 @@ def _fault(space: Workspace, posterior: GridDensity, corners: NDArray[np.float64
         axis = posterior.axes[j]
         alternate = np.unique(np.r_[0 : len(axis) : 2, len(axis) - 1])
         coarse = [*posterior.axes[:j], axis[alternate], *posterior.axes[j + 1 :]]
-        if abs(_integral(posterior.density.take(alternate, j), coarse) - 1) > MOST_CHANGE:
-            return (
-                f"The grid is too coarse along {space.name(k)}: leaving out every other node "
-                "changes the integral by over a fifth. Use more nodes or a narrower range."
-            )
         marginal = posterior.marginal(j) * (axis if space.log[k] else 1)
+        nearby = np.pad(marginal, 2, "reflect")[np.argmax(marginal) + np.array([0, 4])].max()
+        change = abs(_integral(posterior.density.take(alternate, j), coarse) - 1)
+        if change > MOST_CHANGE or nearby < LEAST_NEARBY * marginal.max():
+            return (
+                f"The grid is too coarse along {space.name(k)}: the posterior is narrower than "
+                "the nodes can follow. Use more nodes or a narrower range."
+            )
         if np.any((marginal[[0, -1]] > MOST_AT_EDGE * marginal.max()) & ~at_bound[:, k]):
-            return f"The grid cuts off part of the posterior of {space.name(k)}. Widen its axis."
+            return (
+                f"The grid cuts off part of the posterior of {space.name(k)}. Widen its axis, "
+                "or end the problem's bounds there."
+            )
     return None
 
 

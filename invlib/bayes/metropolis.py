@@ -132,6 +132,7 @@ def metropolis(
     walkers = Walkers(problem, start, chains, np.random.default_rng(rng))
     usual = max(LEAST_WARMUP, WARMUP_EACH * max(walkers.space.size, 5) // walkers.count)
     warmup = usual if warmup is None else as_count("warmup", warmup, 0)
+    walkers.require_room(warmup + steps)
 
     with (
         progress_bar(None, "Sampling", progress, warmup + steps) as bar,

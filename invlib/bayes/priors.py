@@ -7,6 +7,7 @@ from scipy import special
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_choice, as_count, as_filled, as_matrix, require
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem
 from invlib.core.workspace import Workspace
 
@@ -52,6 +53,7 @@ def spatial_covariance(
 
     array = as_array("positions", positions)
     points = as_matrix("positions", array.reshape(-1, 1) if array.ndim < 2 else array)
+    require_room("The covariance", (len(points),) * 2, "Use fewer positions.")
     std = as_filled("std", std, len(points), "position")
     require("std", std, std > 0, "a standard deviation must be above zero")
     length = as_filled("length", length, points.shape[1], "coordinate")
@@ -81,6 +83,7 @@ def draw_prior(problem: Problem, count: int, *, rng: Seed = None) -> Matrix:
     """
     space = Workspace(problem)
     count = as_count("count", count)
+    require_room("The draws", (count, space.size), "Lower count.")
     return space.to_physical(prior_draws(space, count, np.random.default_rng(rng)))
 
 

@@ -10,19 +10,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from invlib.bayes.diagnostics import FEWEST_DRAWS, effective_sample_size, r_hat
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_array, as_names, as_probability
 from invlib.core.summary import Summary, counted
 
 MOST_R_HAT = 1.01  # pooling the chains may widen them by one per cent
 LEAST_ESS = 400  # gives a mean to a twentieth of the spread
 APART_R_HAT = 1.1  # above it, chains are in different places and not merely short
+FEWEST_ESS = 50  # with fewer, a 95 % interval has about one draw beyond each end
 FEWEST_STEPS = 20  # a shorter chain may stand still, or apart, by chance
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Samples:
     """Draws from a posterior, in physical units. Print them for a table.
+
+    Where the chains disagree (an R-hat above 1.1) or are worth under 50 draws, they describe no
+    posterior: `mean`, `std`, `covariance` and `interval` raise `InversionError`, and say why. The
+    draws and the diagnostics can always be read.
 
     Attributes
     ----------
@@ -55,28 +60,30 @@ class Samples:
     @property
     def mean(self) -> Vector:
         """The posterior mean of each parameter."""
-        return self.samples.mean(axis=0)
+        return self._trusted.mean(axis=0)
 
     @property
     def std(self) -> Vector:
         """The posterior standard deviation of each parameter."""
-        return (self.samples - self.samples[0]).std(axis=0)
+        return (self._trusted - self.samples[0]).std(axis=0)
 
     @property
     def covariance(self) -> Matrix:
         """The M × M posterior covariance."""
-        return np.atleast_2d(np.cov((self.samples - self.samples[0]).T, ddof=0))
+        return np.atleast_2d(np.cov((self._trusted - self.samples[0]).T, ddof=0))
 
     @cached_property
     def ess(self) -> Vector:
         """For each parameter, how many independent draws the chains are worth."""
-        ess = effective_sample_size(self.chains) if self._can_judge else np.ones_like(self.mean)
+        ess = (
+            effective_sample_size(self.chains) if self._can_judge else np.ones(self.chains.shape[2])
+        )
         return np.where(self.held, len(self.samples), ess)
 
     @cached_property
     def r_hat(self) -> Vector:
         """For each parameter, how far the chains disagree. It is at most 1.01 in a good run."""
-        apart = r_hat(self.chains) if self._can_judge else np.full_like(self.mean, np.inf)
+        apart = r_hat(self.chains) if self._can_judge else np.full_like(self.ess, np.inf)
         return np.where(self.held, 1.0, apart)
 
     @property
@@ -93,8 +100,22 @@ class Samples:
     def interval(self, probability: float = 0.95) -> tuple[Vector, Vector]:
         """The lower and upper ends of the central range that holds this share of the draws."""
         probability = as_probability("probability", probability)
-        lower, upper = np.quantile(self.samples, 0.5 + np.array([-0.5, 0.5]) * probability, axis=0)
+        lower, upper = np.quantile(self._trusted, 0.5 + np.array([-0.5, 0.5]) * probability, axis=0)
         return lower, upper
+
+    @property
+    def _usable(self) -> bool:
+        return bool(self.r_hat.max() <= APART_R_HAT and self.ess.min() >= FEWEST_ESS)
+
+    @property
+    def _trusted(self) -> Matrix:
+        """The draws, if they may be summed up."""
+        if not self._usable:
+            raise InversionError(
+                f"These draws do not describe the posterior. {self._fault} "
+                "The draws themselves are in .chains and .samples."
+            )
+        return self.samples
 
     @property
     def _can_judge(self) -> bool:
@@ -136,15 +157,11 @@ class Samples:
 
     def _summary(self) -> Summary:
         count, steps, _ = self.chains.shape
-        lower, upper = self.interval()
-        columns: dict[str, Sequence[float] | np.ndarray] = {
-            "mean": self.mean,
-            "std": self.std,
-            "2.5 %": lower,
-            "97.5 %": upper,
-            "ess": self.ess.round(),
-            "r_hat": self.r_hat.round(3),
-        }
+        columns: dict[str, Sequence[float] | np.ndarray] = {}
+        if self._usable:
+            lower, upper = self.interval()
+            columns = {"mean": self.mean, "std": self.std, "2.5 %": lower, "97.5 %": upper}
+        columns |= {"ess": self.ess.round(), "r_hat": self.r_hat.round(3)}
         verdict = "The chains agree." if self.converged else f"NOT CONVERGED: {self._fault}"
         remarks = [f"{100 * self.acceptance.mean():.0f} % of the steps moved.", verdict]
         title = f"{counted(count, 'chain', 'chains')} of {counted(steps, 'step', 'steps')}"

@@ -57,6 +57,8 @@ class Solution:
         The way that an iteration went.
     evaluations
         How many models it evaluated.
+    rivals
+        Other minima that fit about as well, each a `Solution`. Only a global search looks for them.
     """
 
     model: Vector
@@ -74,6 +76,7 @@ class Solution:
     stop_reason: str | None = None
     history: Any = None
     evaluations: int | None = None
+    rivals: tuple["Solution", ...] = ()
     #: The bounds on the model, and which parameters were fitted as logarithms.
     _bounds: tuple[Any, Any] = (-np.inf, np.inf)
     _log: Any = False
@@ -149,7 +152,7 @@ class Solution:
 
         Where the noise was estimated, the width comes from Student's t, and otherwise from the
         Gaussian. A parameter that was fitted with ``log=True`` has an interval that is symmetric
-        in its logarithm, and no interval passes a bound.
+        in its logarithm, and no interval passes a bound. It spans those of the `rivals` too.
 
         Returns
         -------
@@ -162,6 +165,8 @@ class Solution:
                 np.where(self._log, self.model * np.exp(step / self.model), self.model + step)
                 for step in (-reach, reach)
             )
+        for least, most in (rival.interval(probability) for rival in self.rivals):
+            lower, upper = np.minimum(lower, least), np.maximum(upper, most)
         return np.clip(lower, *self._bounds), np.clip(upper, *self._bounds)
 
     def _reach(self, probability: float) -> Vector:
@@ -196,7 +201,7 @@ class Solution:
         reach, (lower, upper) = self._reach(0.95), self.interval(0.95)
         past = (self.model - reach < self._bounds[0]) | (self.model + reach > self._bounds[1])
         lopsided = upper - self.model > (1 + LOPSIDED) * reach
-        if np.any(np.isfinite(reach) & (past | (lopsided & self._log))):
+        if self.rivals or np.any(np.isfinite(reach) & (past | (lopsided & self._log))):
             return {"std": self.std, "95 % from": lower, "to": upper}
         return {"std": self.std}
 
@@ -232,6 +237,11 @@ class Solution:
         if appraisal.estimated:
             remarks.append("Errors, resolution and degrees of freedom are random estimates.")
 
+        for rival in self.rivals:
+            shown = np.array2string(rival.model, precision=6, threshold=MOST_ROWS, separator=", ")
+            remarks.append(f"ALSO FITS: {shown}, with {misfit.lower()} {rival.chi2:.6g}.")
+        if self.rivals and "std" in columns:
+            remarks.append("The intervals span these models too (see .rivals); std does not.")
         if self.damping is not None:
             remarks.append(f"Damping {self.damping:.6g}.")
         if self.multipliers is not None:

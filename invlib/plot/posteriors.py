@@ -79,7 +79,7 @@ def corner(
         A new figure with all the panels.
     """
     shown, labels = _chosen(samples, parameters, labels)
-    M, count = samples.mean.size, len(shown)
+    M, count = samples.chains.shape[2], len(shown)
     log = np.array([_scale(samples, j) == "log" for j in range(M)])
     draws = samples.samples
     dots = draws[:: -(-len(draws) // MOST_DOTS)]
@@ -145,7 +145,7 @@ def _chosen(
             f"samples is a {type(samples).__name__}, but must be a sampler's result. For an array "
             "of draws pass invlib.summarise_chains(chains)."
         )
-    M = samples.mean.size
+    M = samples.chains.shape[2]
     shown = list(range(M)) if parameters is None else np.atleast_1d(parameters).tolist()
     if not 0 < len(shown) <= MOST_PANELS or not all(j in range(M) for j in shown):
         raise InputError(

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from invlib.bayes.evidence import BATCH
 from invlib.core.arrays import EPSILON, Matrix, Seed, Vector
 from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_count, as_number
 from invlib.core.linearised import linearised_solution
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem
 from invlib.core.progress import progress_bar
 from invlib.core.solution import Solution
@@ -38,6 +40,9 @@ LOW_EACH = (
 )
 TOLERANCE, ITERATIONS = 1e-7, 100  # of a final descent, so that one cannot spend all that is left
 SAME = 0.999  # a descent that was cut off must have come below this share of the best to matter
+RIVAL = 6  # a minimum whose chi-squared is higher by less is over a twentieth as likely
+STRAY = 5  # standard deviations from every known minimum, beyond which a good fit is a new lead
+EXACT = 1e-12  # of the usual objective: the least variance that an exact fit is taken to show
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,7 @@ class SearchHistory:
     Attributes
     ----------
     models
-        Every model that was tried, in order.
+        Every model that was tried, in order. Those of the final descents count with `polish`.
     objective
         That of each model (infinite where forward failed).
     states
@@ -99,10 +104,12 @@ class Search:
         self.method, self.polish, self.rng = method, polish, np.random.default_rng(rng)
         usual = BUDGET_EACH * max(M, 5)
         total = usual if budget is None else as_count("budget", budget, LEAST_EACH * M)
+        advice = "Lower budget, or for many parameters use a descent such as marquardt."
+        require_room("The record of the models and the walkers", (2, total, M), advice)
         #: The evaluations that may be made before the result's errors are found.
         self.limit = total - (6 * M + 1 if problem.jacobian is None else 1)
         #: Those of them that the method itself may make.
-        self.share = self.limit - (min(total // 5, DESCENT_STEPS * (2 * M + 2)) if polish else 0)
+        self.share = self.limit - min(total // 5, DESCENT_STEPS * (2 * M + 2))
         self._tried: list[Matrix] = []
         self._objective: list[Vector] = []
         self.states: list[Matrix] = []
@@ -112,6 +119,12 @@ class Search:
     def left(self) -> int:
         """How many more models the method may try."""
         return self.share - self.space.evaluations
+
+    def count(self, name: str, value: int, least: int = 1) -> int:
+        """A number of models to be tried at once, which the budget must allow."""
+        if as_count(name, value, least) > self.limit:
+            raise InputError(f"{name} is {value}, which is more than the budget. Raise that.")
+        return int(value)
 
     def scatter(self, count: int) -> Matrix:
         """Points spread evenly but at random: one in each of `count` slices of every axis."""
@@ -123,9 +136,10 @@ class Search:
         flat = points.reshape(-1, self.size)
         values = np.full(len(flat), np.inf)
         x = self._working(flat[: max(self.left, 0)])
-        if len(x):
-            values[: len(x)] = self._record(x, self.space.predict(x))
-            self._bar.update(len(x))
+        for first in range(0, len(x), BATCH):
+            some = x[first : first + BATCH]
+            values[first : first + len(some)] = self._record(some, self.space.predict(some))
+            self._bar.update(len(some))
         return values.reshape(points.shape[:-1])
 
     def _working(self, points: Matrix) -> Matrix:
@@ -168,8 +182,8 @@ class Search:
         chosen = np.argsort(objective)[: FINALISTS // 2]
         return x[chosen[np.isfinite(objective[chosen])]]
 
-    def _refine(self) -> Solution | None:
-        """The best end of the descents from the finalists; None if the budget cut that one off."""
+    def _refine(self) -> tuple[list[Solution], bool]:
+        """The ends of the final descents, best first, and whether the budget cut off a better."""
 
         def forward(m: Matrix) -> Matrix:
             x = self.space.to_working(np.atleast_2d(m))
@@ -181,26 +195,50 @@ class Search:
 
         problem = copy.copy(self.space.problem)
         vars(problem).update(forward=forward, vectorized=True)
-        best: Solution | None = None
-        least = np.inf
+        ends: list[Solution] = []
 
         def starts() -> Iterator[Vector]:
             yield from self._finalists()
-            if best is None or best.noise_estimated or _fits_poorly(best):
+            if not ends or ends[0].noise_estimated or _fits_poorly(ends[0]):
                 yield from self._over_decades()
+            # A model that fits, far from every end, may lie in a valley between the finalists.
+            x, objective = np.concatenate(self._tried), np.concatenate(self._objective)
+            variance = self._variance(ends[0])
+            x = x[np.argsort(objective)[: np.sum(objective < _least(ends[0]) + RIVAL * variance)]]
+            for _ in range(FINALISTS // 2):
+                for end in ends:
+                    x = x[_apart(end, self.space.to_physical(x), STRAY**2 * variance)]
+                yield from x[:1]
+                x = x[1:]
 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InversionWarning)
-            for start in map(self.space.to_physical, starts()):
+            for start in map(self.space.to_physical, progress_bar(starts(), "Refining", None)):
                 try:
                     fit = marquardt(problem, start, tolerance=TOLERANCE, max_iterations=ITERATIONS)
                 except _Spent:
                     seen = np.concatenate(self._objective)
                     rounding = EPSILON * np.median(seen[np.isfinite(seen)])
-                    return best if seen.min() >= SAME * least - rounding else None
-                if fit.history.objective[-1] < (1 - 1e-6) * least:
-                    best, least = fit, fit.history.objective[-1]
-        return best
+                    return ends, not ends or seen.min() < SAME * _least(ends[0]) - rounding
+                better = not ends or _least(fit) < (1 - 1e-6) * _least(ends[0])
+                ends.insert(0 if better else len(ends), fit)
+        return ends, False
+
+    def _variance(self, best: Solution) -> float:
+        """The unit in which a rise of the objective is chi-squared."""
+        if not best.noise_estimated:
+            return 1.0
+        seen = np.concatenate(self._objective)
+        return max(best.chi2 / max(best.dof, 1), float(EXACT * np.median(seen[np.isfinite(seen)])))
+
+    def _rivals(self, solution: Solution, ends: list[Solution]) -> tuple[Solution, ...]:
+        """The ends that fit about as well as the best, and lie apart from `solution`."""
+        kept, variance = [solution], self._variance([*ends, solution][0])
+        for end in sorted(ends, key=_least):
+            fits = _least(end) < _least(ends[0]) + RIVAL * variance
+            if fits and all(_apart(other, end.model, variance) for other in kept):
+                kept.append(end)
+        return tuple(kept[1:])
 
     def finish(self, temperature: Vector | None = None) -> Solution:
         """The best model, refined if that was asked for, with its errors and the record."""
@@ -209,7 +247,9 @@ class Search:
         if not np.isfinite(np.concatenate(self._objective)).any():
             space.require_finite(self._best(), f"all {tried} models tried, such as")
             raise InversionError("forward works for one model, but not for a stack of them.")
-        refined = self._refine() if self.polish else None
+        found, batches = self._best(), len(self._tried)
+        ends, cut_off = self._refine()
+        refined = ends[0] if self.polish and not cut_off else None
         converged = not self.polish or (refined is not None and refined.converged)
         if not self.polish:
             reason = f"all {tried} models were tried. The best of them has not been refined."
@@ -229,17 +269,31 @@ class Search:
             warnings.warn(message, InversionWarning, stacklevel=3)
 
         states = space.to_physical(self._working(np.array(self.states))) if self.states else None
-        models = space.to_physical(np.concatenate(self._tried))
-        solution = refined or linearised_solution(space, self._best(), self.method)
+        solution = refined or linearised_solution(
+            space, self._best() if self.polish else found, self.method
+        )
+        rivals, shown = self._rivals(solution, ends), slice(None if self.polish else batches)
+        models = space.to_physical(np.concatenate(self._tried[shown]))
+        objective = np.concatenate(self._objective[shown])
         return replace(
             solution,
             method=self.method,
             converged=converged,
             stop_reason=reason,
-            history=SearchHistory(models, np.concatenate(self._objective), states, temperature),
+            history=SearchHistory(models, objective, states, temperature),
+            rivals=rivals,
             evaluations=space.evaluations,
             notes=(*solution.notes, *[POOR_FIT] * _fits_poorly(solution)),
         )
+
+
+def _least(end: Solution) -> float:
+    return float(end.history.objective[-1])
+
+
+def _apart(end: Solution, models: Matrix, variance: float) -> NDArray[np.bool_]:
+    """Which models differ from `end` by over its error, for noise of this `variance`."""
+    return np.any((models - end.model) ** 2 > variance * end._appraisal.variance, axis=-1)
 
 
 def _fits_poorly(solution: Solution) -> bool:

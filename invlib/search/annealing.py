@@ -149,9 +149,10 @@ def simulated_annealing(
         The most models to evaluate, the final descent included. By default 4,000 for each
         parameter, and at least 20,000.
     polish
-        Whether to finish with `marquardt`, from the best model found and from a few runners-up
+        Every search ends with `marquardt`, from the best model found and from a few runners-up
         that lie far from it. Where positive bounds span decades without `log`, and the fit is not
         known to be good, the lower decades are tried too. This takes at most a fifth of the budget.
+        With `polish` the best end is the result; without, the ends serve only as its `rivals`.
     rng
         A seed or a generator.
     progress
@@ -160,8 +161,8 @@ def simulated_annealing(
     Returns
     -------
     Solution
-        With errors linearised at the result, which know nothing of other minima, and a
-        :class:`~invlib.SearchHistory`.
+        With a `std` linearised at the result, and a :class:`~invlib.SearchHistory`. Other minima
+        that fit about as well are its `rivals`: the table lists them, and `interval` spans them.
 
     Warns
     -----
@@ -178,12 +179,11 @@ def simulated_annealing(
     """
     name, usual_cooling = METHODS[as_choice("method", method, METHODS)]
     cooling = as_choice("cooling", usual_cooling if cooling is None else cooling, COOLINGS)
-    levels = as_count("levels", levels, 2)
     search = Search(problem, name, budget=budget, polish=polish, rng=rng, progress=progress)
     M, rng = search.size, search.rng
-    cost = M * levels if method == "heat-bath" else 1
+    cost = M * search.count("levels", levels, 2) if method == "heat-bath" else 1
     usual = int(np.clip(search.left // max(LEAST_STEPS * M, LEAST_SWEEPS * cost), 1, MOST_WALKERS))
-    count = usual if walkers is None else as_count("walkers", walkers)
+    count = usual if walkers is None else search.count("walkers", walkers)
 
     pool = search.scatter(max(count, search.left // SCOUTING))
     scouted = search.evaluate(pool)

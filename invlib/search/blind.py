@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.bayes.evidence import BATCH
-from invlib.bayes.grid import MOST_POINTS
+from invlib.bayes.grid import require_nodes
 from invlib.core.arrays import Seed
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_count
@@ -52,12 +52,8 @@ def grid_search(
         if np.size(points) not in (1, M):
             raise InputError(f"points has {np.size(points)} entries, but needs 1 or {M}.")
         shape = [as_count("points", count, 2) for count in np.resize(points, M)[varied].tolist()]
-        if (nodes := np.prod(shape, dtype=float)) > MOST_POINTS:
-            raise InputError(
-                f"A grid of {shape} has {nodes:.3g} nodes, but at most {MOST_POINTS:,} can be "
-                "held. Use fewer points, or simulated_annealing."
-            )
-        budget = int(nodes) + 2000 * M  # room for the descent and the errors
+        require_nodes(shape, "simulated_annealing")
+        budget = int(np.prod(shape)) + 2000 * M  # room for the descent and the errors
     search = Search(problem, "Grid search", budget=budget, polish=polish, rng=0, progress=progress)
     if points is None:
         shape = [int(search.left ** (1 / search.size) + 1e-9)] * search.size

@@ -177,6 +177,7 @@ def genetic_algorithm(
     )
     rng, M = search.rng, search.size
     size = population or 2 * int(np.clip(search.left // 100, FEWEST_PAIRS, MOST_PAIRS))
+    search.count("population", size)
     survivors = int(np.ceil(as_share("elite", elite) * size))
     rate = 1 / max(M * (bits if binary else 1), 2)
     if mutation_probability is not None:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_choice, as_count, as_matrix
+from invlib.core.memory import require_room
 from invlib.core.progress import progress_bar
 from invlib.search.network import as_rows
 
@@ -103,6 +104,8 @@ def self_organising_map(
         raise InputError(f"shape is {shape!r}, but must be (rows, columns). For a line use (1, n).")
     shape = as_count("shape[0]", shape[0]), as_count("shape[1]", shape[1])
     steps = as_count("steps", steps)
+    require_room("The sheet", (*shape, x.shape[1] + 2), "Choose a smaller shape.")
+    require_room("The schedule", (steps, 2), "Lower steps.")
     power = POWERS[as_choice("distance", distance, POWERS)]
     rng = np.random.default_rng(rng)
 

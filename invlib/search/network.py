@@ -12,6 +12,7 @@ from scipy.special import expit
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_array, as_choice, as_count, as_matrix, as_number, as_positive
+from invlib.core.memory import require_room
 from invlib.core.progress import progress_bar
 
 Layers = Sequence[tuple[Matrix, Vector]]
@@ -221,6 +222,8 @@ def train_network(
     (x, x_mean, x_std), (y, y_mean, y_std) = _standardised(x), _standardised(y)
 
     sizes = [x.shape[1], *widths, y.shape[1]]
+    for i, j in pairwise(sizes):
+        require_room("A layer's weights and signals", (i + len(x), j), "Lower hidden.")
     weights = _flat([(rng.normal(0, i**-0.5, (i, j)), np.zeros(j)) for i, j in pairwise(sizes)])
     layers = _views(weights, sizes)
 

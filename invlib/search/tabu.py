@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from invlib.core.arrays import Matrix, Seed
-from invlib.core.inputs import as_count, as_positive
+from invlib.core.inputs import as_positive
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.search._run import PROGRESS, Search, reflected
@@ -84,13 +84,13 @@ def tabu_search(
     >>> tabu_search(problem, budget=2000, rng=0).model.round(6)
     array([7.])
     """
-    tenure, radius = as_count("tenure", tenure), as_positive("radius", radius)
     search = Search(
         problem, "Tabu search", budget=budget, polish=polish, rng=rng, progress=progress
     )
+    tenure, radius = search.count("tenure", tenure), as_positive("radius", radius)
     M, rng = search.size, search.rng
     usual = int(np.clip(search.left // (LEAST_EACH * M), 1, MOST_WALKERS))
-    count = usual if walkers is None else as_count("walkers", walkers)
+    count = usual if walkers is None else search.count("walkers", walkers)
     everyone, axes = np.arange(count), np.vstack([np.eye(M), -np.eye(M)])
 
     listed, Phi_listed = np.zeros((count, tenure, M)), np.zeros((count, tenure))

@@ -73,7 +73,7 @@ def test_a_faulty_run_is_named_without_nan(draws, words):
     with pytest.warns(invlib.InversionWarning, match=words):
         samples = invlib.summarise_chains(draws)
     assert not samples.converged
-    assert not np.isnan([*samples.ess, *samples.r_hat, *samples.std, *samples.acceptance]).any()
+    assert not np.isnan([*samples.ess, *samples.r_hat, *samples.acceptance]).any()
     assert "NOT CONVERGED" in repr(samples)
 
 

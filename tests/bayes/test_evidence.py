@@ -91,25 +91,52 @@ def test_tempering_counts_every_mode_and_no_failed_model():
     assert_allclose(found.log_evidence, 2 * np.log(2 / 4 / 10), atol=0.25)
 
 
-def test_samples_that_have_not_converged_are_distrusted():
-    problem = invlib.Problem(lambda m: m, [0], sigma=1, bounds=(-9, 9), vectorized=True)
+def boxed(forward, d, sigma, reach):
+    bounds = np.full(len(d), -reach), reach
+    return invlib.Problem(forward, d, sigma=sigma, bounds=bounds, vectorized=True)
+
+
+def test_tempering_does_not_drift_with_dimension():
+    found = invlib.tempered_evidence(boxed(np.positive, [0] * 20, 0.01, 1), rng=0)
+    assert abs(found.log_evidence + 20 * np.log(2)) < 3 * found.error < 0.7
+
+
+@pytest.mark.parametrize(
+    ("problem", "exact"),
+    [
+        (boxed(np.positive, [0], 10, 1), np.log(stats.norm.cdf(0.1) - 0.5)),
+        (boxed(np.positive, [1.2], 0.1, 1), np.log(stats.norm.cdf(-2) / 2)),
+        (boxed(np.square, [4], 0.1, 5), np.log(2 / 4 / 10)),
+        (boxed(np.square, [4, 4, 4], 0.1, 5), 3 * np.log(2 / 4 / 10)),
+    ],
+)
+def test_laplace_heeds_bounds_and_other_peaks(problem, exact):
+    found = invlib.laplace_evidence(problem, np.ones(problem.size))
+    assert abs(found.log_evidence - exact) < 3 * found.error < 0.08
+    assert "corrected" in found.method
+
+
+def test_samples_that_have_not_converged_are_refused():
+    problem = boxed(np.positive, [0], 1, 9)
     with pytest.warns(invlib.InversionWarning, match="too short"):
-        samples = invlib.metropolis(problem, [0], steps=10, rng=0)
-    with pytest.warns(invlib.InversionWarning, match="Use tempered_evidence"):
+        samples = invlib.metropolis(problem, [0], steps=3, rng=0)
+    with pytest.raises(invlib.InversionError, match="do not describe the posterior"):
         invlib.monte_carlo_evidence(problem, samples, rng=0)
 
 
-def test_methods_say_when_they_fail():
-    sharp = invlib.Problem(lambda m: m, [0, 0], sigma=1e-3, bounds=([-9, -9], 9), vectorized=True)
-    with pytest.warns(invlib.InversionWarning, match="rests on about"):
+def test_methods_refuse_where_they_fail():
+    sharp = boxed(np.positive, [0, 0], 1e-3, 9)
+    with pytest.raises(invlib.InversionError, match="rests on about"):
         invlib.monte_carlo_evidence(sharp, rng=0)
-    with pytest.warns(invlib.InversionWarning, match="too coarse"):
-        invlib.grid_posterior(sharp, 21)
-    edge = invlib.Problem(lambda m: m, [0.1], sigma=1, bounds=(0, 9))
-    with pytest.warns(invlib.InversionWarning, match="beyond the bounds"):
-        invlib.laplace_evidence(edge, [1])
-    with pytest.warns(invlib.InversionWarning, match="cuts off"):
-        invlib.grid_posterior(edge, np.linspace(0, 1, 30))
+    for nodes in (20, 21):  # the peak lies midway between two nodes, or on one
+        with pytest.raises(invlib.InversionError, match="too coarse"):
+            invlib.grid_posterior(sharp, nodes)
+    with pytest.raises(invlib.InversionError, match="cuts off"):
+        invlib.grid_posterior(boxed(np.positive, [0], 1, 9), np.linspace(0, 1, 30))
+    with pytest.raises(invlib.InversionError, match="go on finding more"):
+        invlib.laplace_evidence(boxed(np.square, [4] * 8, 0.1, 5), np.ones(8))
+    with pytest.raises(invlib.InversionError, match="far from Gaussian"):
+        invlib.laplace_evidence(boxed(np.positive, [1.3] * 6, 0.1, 1), np.ones(6))
     ridge = invlib.Problem(lambda m: [m.sum()], [1], sigma=1, bounds=([-9, -9], 9))
     with pytest.raises(invlib.InversionError, match="ridge"):
         invlib.laplace_evidence(ridge, [0, 0])

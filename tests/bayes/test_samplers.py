@@ -63,7 +63,9 @@ def two_modes(sigma, **options):
     return Problem(lambda m: np.maximum(m, -3 * m), [3], sigma=sigma, vectorized=True, **options)
 
 
-@pytest.mark.parametrize(("sampler", "sigma"), [("mixed", 0.003), ("prior", 0.6), ("gibbs", 0.6)])
+@pytest.mark.parametrize(
+    ("sampler", "sigma"), [("mixed", 0.003), ("prior", 0.6), ("gibbs", 0.6), ("gibbs", 0.003)]
+)
 def test_two_modes_get_their_right_shares(sampler, sigma):
     samples = SAMPLERS[sampler](two_modes(sigma, bounds=(-3, 6)), [3])
     left, right = stats.norm(-1, sigma / 3), stats.norm(3, sigma)
@@ -155,7 +157,23 @@ def test_the_acceptance_of_a_fixed_step_is_as_theory_says():
 def test_a_faulty_run_says_what_is_wrong(problem, start, options, words):
     with pytest.warns(invlib.InversionWarning, match=words):
         samples = metropolis(problem, start, **{"steps": 300, "warmup": 300, "rng": 0} | options)
-    assert not np.isnan([samples.ess, samples.r_hat, samples.mean, samples.std]).any()
+    assert not np.isnan([samples.ess, samples.r_hat]).any()
+    assert np.isfinite(samples.samples).all()
+
+
+def test_chains_that_disagree_are_not_summed_up():
+    with pytest.warns(invlib.InversionWarning):
+        samples = metropolis(Problem(lambda m: [m.sum()], [1], sigma=1), [0, 0], steps=300, rng=0)
+    for summary in ("mean", "std", "covariance", "interval"):
+        with pytest.raises(invlib.InversionError, match="give it bounds or a prior"):
+            getattr(samples, summary)()
+    assert repr(samples).splitlines()[1].split() == ["parameter", "ess", "r_hat"]
+
+
+@pytest.mark.parametrize("start", [0, -1e6])
+def test_gibbs_from_a_far_start(start):
+    samples = gibbs(direct([3], 0.01), [start], steps=200, rng=0)
+    assert_follows(samples, 0, stats.norm(3, 0.01).cdf)
 
 
 @pytest.mark.parametrize(

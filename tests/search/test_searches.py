@@ -1,4 +1,5 @@
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,6 +13,10 @@ from invlib.search.genetic import crossed, decode, mutated, proportional, tourna
 from invlib.search.tabu import tabu_move
 
 SEARCHES = pytest.mark.parametrize("search", [simulated_annealing, genetic_algorithm, tabu_search])
+EVERY_SEARCH = [invlib.grid_search] + [
+    partial(search, rng=0)
+    for search in (invlib.random_search, simulated_annealing, genetic_algorithm, tabu_search)
+]
 EXAMPLES = {
     "sounding": invlib.datasets.synthetic_sounding(),
     "waveform": invlib.datasets.synthetic_reflection(),
@@ -150,6 +155,29 @@ def test_bounds_that_do_not_tell_the_number_of_parameters(search):
     for forward in (lambda m: m[0] + m[1] * T, lambda m: np.vander(T, 2) @ m):
         with pytest.raises(invlib.InputError, match="how many parameters"):
             search(Problem(forward, T, bounds=(0, 5)), budget=100, rng=0)
+
+
+@pytest.mark.parametrize("search", EVERY_SEARCH)
+@pytest.mark.parametrize(("sigma", "reach"), [(0.1, 5), (0.1, 500), (None, 5)])
+def test_two_equal_minima_are_both_shown(search, sigma, reach):
+    problem = Problem(np.square, [4], sigma=sigma, bounds=(-reach, reach), vectorized=True)
+    found = search(problem, budget=2000)
+    models = [fit.model[0] for fit in (found, *found.rivals)]
+    assert all(np.abs(np.subtract(models, root)).min() < 0.025 for root in (-2, 2))
+    assert "ALSO FITS" in repr(found)
+    if sigma and reach == 5:
+        assert_allclose(found.interval(), [[-2.049], [2.049]], atol=0.02)
+
+
+@SEARCHES
+@pytest.mark.parametrize("sigma", [0.1, None])
+def test_one_clear_minimum_has_no_rival(search, sigma):
+    assert not search(sine(sigma=sigma), budget=2000, rng=0).rivals
+
+
+def test_the_interval_of_a_coarse_grid_reaches_the_minimum():
+    found = invlib.grid_search(Problem(lambda m: m, [2.4], sigma=0.01, bounds=(-5, 5)), 11)
+    assert_allclose([*found.model, *found.interval()[1]], [2, 2.4196], atol=1e-4)
 
 
 def test_a_descent_that_is_cut_short_warns():

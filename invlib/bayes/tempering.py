@@ -60,7 +60,8 @@ def tempered_evidence(
     Returns
     -------
     Evidence
-        The mean of the runs. Its `error` is widened by Student's t, since they are few.
+        The mean of the runs. Its `error` is widened by Student's t, since they are few, and is
+        never less than the scatter of the weights implies.
 
     Raises
     ------
@@ -78,21 +79,24 @@ def tempered_evidence(
     shape = as_count("runs", runs, 2), population, space.size
     require_room("The populations", shape, "Lower population or runs.")
     with np.errstate(all="ignore"), progress_bar(None, "Tempering", progress) as bar:
-        logs, best = _temper(space, shape, rng, bar)
+        logs, variance, best = _temper(space, shape, rng, bar)
     if logs.std(ddof=1) > MOST_SCATTER:
         raise InversionError(
             f"The runs' log evidences differ by up to {np.ptp(logs):.1f}, so they miss part of the "
             f"posterior and their mean would be too low. Raise population (it is {population})."
         )
     widening = special.stdtrit(runs - 1, 0.975) / special.ndtri(0.975)
-    error = float(widening * logs.std(ddof=1) / np.sqrt(runs))
+    error = float(max(widening * logs.std(ddof=1), np.sqrt(variance)) / np.sqrt(runs))
     return Evidence(float(special.logsumexp(logs) - np.log(runs)), best, error, "tempering")
 
 
 def _temper(
     space: Workspace, shape: tuple[int, int, int], rng: np.random.Generator, bar: Any
-) -> tuple[Vector, float]:
-    """Each run's log evidence, and the best model's log likelihood. Models are runs × count × M."""
+) -> tuple[Vector, float, float]:
+    """Each run's log evidence, their least variance, and the best model's log likelihood.
+
+    Models are runs × count × M. The variance is what independent models at each stage would leave.
+    """
     (runs, count, M), constant = shape, log_prior_constant(space)
 
     def parts(x: Matrix) -> Matrix:
@@ -106,17 +110,18 @@ def _temper(
     logs, run = parts(x), np.arange(runs)[:, None]
     if np.isfinite(logs[1]).sum(axis=1).min() < LEAST_FINITE:
         raise InversionError("forward fails for nearly all of the prior. Narrow the bounds.")
-    power, reach, log_Z = 0.0, 0.5, np.zeros(runs)
+    power, reach, log_Z, variance = 0.0, 0.5, np.zeros(runs), 0.0
     for _ in range(MOST_STAGES):
         rise = min(_rise(fit[np.isfinite(fit)], 1 - power) for fit in logs[1])
         power += rise
         log_Z += special.logsumexp(rise * logs[1], axis=1) - np.log(count)
         teeth = (rng.random() + np.arange(count)) / count
-        shares = np.cumsum(special.softmax(rise * logs[1], axis=1), axis=1)
-        kept = np.array([np.searchsorted(row[:-1], teeth) for row in shares])
+        weights = special.softmax(rise * logs[1], axis=1)
+        variance += float(count * weights.var())
+        kept = np.array([np.searchsorted(np.cumsum(row[:-1]), teeth) for row in weights])
         x, logs = x[run, kept], logs[:, run, kept]
         if power >= 1 - 1e-12:
-            return log_Z, float(logs[1].flat[np.argmax(logs.sum(axis=0))])
+            return log_Z, variance, float(logs[1].flat[np.argmax(logs.sum(axis=0))])
         reach = _stir(parts, x, logs, power, reach, rng)
     raise InversionError(
         f"The data were not yet fully on after {MOST_STAGES} stages. Check sigma and the bounds."

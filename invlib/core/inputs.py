@@ -140,6 +140,7 @@ def as_bounds(bounds: Any) -> tuple[Vector, Vector]:
             "bounds must be the pair (lower, upper), such as (0, None). If you have a pair for "
             "each parameter, pass np.transpose(bounds)."
         ) from None
+    _refuse_ranges(bounds)
     lower = as_array("lower", -np.inf if lower is None else lower, infinite=True)
     upper = as_array("upper", np.inf if upper is None else upper, infinite=True)
     size = lower.size if lower.ndim else None
@@ -149,6 +150,23 @@ def as_bounds(bounds: Any) -> tuple[Vector, Vector]:
     rule = "bounds are (lower, upper), in that order, and must leave a finite value"
     require("lower", np.broadcast_to(lower, room.shape), room, rule)
     return lower, upper
+
+
+def _refuse_ranges(bounds: Any) -> None:
+    """Raise if these may be two parameters' ranges, as scipy writes them, not (lower, upper)."""
+    try:
+        (a, b), (c, d) = np.array(bounds, dtype=float)  # None becomes NaN
+    except (TypeError, ValueError):
+        return
+    (lower, upper), form = bounds, (type(bounds), type(bounds[0]))
+    # Other forms are in doubt only where they would hold a parameter, as [[0, 5], [0, 9]] would.
+    holding = form in ((list, list), (tuple, tuple)) and (a == c or b == d)
+    if (form == (list, tuple) or holding) and not (a > b or c > d):
+        raise InputError(
+            f"bounds is {bounds}, which is ambiguous. If these are the ranges of two parameters, "
+            f"pass {([lower[0], upper[0]], [lower[1], upper[1]])}. If they are the lower and the "
+            f"upper bounds, pass {(list(lower), list(upper))}."
+        )
 
 
 def as_number(name: str, value: ArrayLike) -> float:

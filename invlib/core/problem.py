@@ -162,7 +162,6 @@ class Problem:
             noise.require("Weighing the data against a prior")
         labels = None if names is None else tuple(map(str, np.atleast_1d(names)))
         mask = _log_mask(log, labels)
-        _refuse_ranges(bounds)
         lower, upper = limits = as_bounds((None, None) if bounds is None else bounds)
         mean = None if prior is None else prior.mean
         size = _common_size(names=labels, log=mask, prior=mean, lower=lower, upper=upper)
@@ -252,23 +251,6 @@ def _log_mask(log: Any, names: tuple[str, ...] | None) -> NDArray[np.bool_]:
         f"log is {log!r}, but must be True, False, a list with True or False for each parameter, "
         "or a list of some of the names."
     )
-
-
-def _refuse_ranges(bounds: Any) -> None:
-    """Raise if these may be two parameters' ranges, as scipy writes them, not (lower, upper)."""
-    try:
-        (a, b), (c, d) = np.array(bounds, dtype=float)  # None becomes NaN
-    except (TypeError, ValueError):
-        return
-    (lower, upper), form = bounds, (type(bounds), type(bounds[0]))
-    # Other forms are in doubt only where they would hold a parameter, as [[0, 5], [0, 9]] would.
-    holding = form in ((list, list), (tuple, tuple)) and (a == c or b == d)
-    if (form == (list, tuple) or holding) and not (a > b or c > d):
-        raise InputError(
-            f"bounds is {bounds}, which is ambiguous. If these are the ranges of two parameters, "
-            f"pass {([lower[0], upper[0]], [lower[1], upper[1]])}. If they are the lower and the "
-            f"upper bounds, pass {(list(lower), list(upper))}."
-        )
 
 
 def _common_size(**lists: Any) -> int | None:

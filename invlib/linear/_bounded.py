@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, RankDeficientError, listed
+from invlib.core.errors import RankDeficientError, listed
 from invlib.core.inputs import as_bounds, as_filled
 from invlib.core.linearised import ON_A_BOUND
 from invlib.core.scaling import column_lengths
@@ -39,11 +39,6 @@ class Box:
     @classmethod
     def of(cls, bounds: Bounds, size: int) -> "Box":
         """Check a solver's `bounds` argument."""
-        if isinstance(bounds, list) and list(map(type, bounds)) == [tuple, tuple]:
-            raise InputError(
-                f"bounds is {bounds}, which may mean a range for each parameter. Write it as "
-                "([all the lower bounds], [all the upper bounds])."
-            )
         lower, upper = as_bounds(bounds)
         filled = partial(as_filled, size=size, per="parameter", infinite=True)
         return cls(filled("lower", lower), filled("upper", upper))

@@ -85,7 +85,8 @@ def test_bounds_with_a_heavy_weight(row, sigma):
     ("bounds", "message"),
     [
         (0, "pair"),
-        ([(1, 5), (10, 100)], "a range for each parameter"),
+        ([(1, 5), (10, 100)], "ambiguous"),
+        (((0, 5), (0, 9)), "ambiguous"),
         (([0, 2], 1), r"lower\[1\] is 2"),
         ((np.nan, 1), "lower is nan"),
         ((0, [1] * 3), "upper has 3"),

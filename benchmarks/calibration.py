@@ -22,6 +22,7 @@ def main() -> None:
         held = f"{100 * share:.1f} ± {100 * error:.1f}{'' if passed else ' FAILED'}"
         row = f"`{case.name}`", case.setting, case.repeats, held
         print("|", *(f"{cell} |" for cell in row), f"{time.process_time() - began:.1f} |")
+        sys.stdout.flush()
     print("\n| Function | Cases | Held (%), least to most |\n|---|---|---|")
     for name, group in groupby(cases, key=lambda case: case.name):
         shares = [100 * results[case][0] for case in group]

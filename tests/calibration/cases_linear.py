@@ -4,11 +4,12 @@ A damped or truncated estimate states the effect of the noise alone, so its trut
 method makes of data without noise.
 """
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 import invlib
+from invlib.linear.norms import HIGHEST_ASYMPTOTIC
 from tests.calibration.runner import Case, holds
 
 SIGMA = 0.1
@@ -23,6 +24,17 @@ def cosines(N, M):
 def repeated(fit, G, model, truth=None):
     def trial(rng):
         return holds(fit(G, rng.normal(G @ model, SIGMA)), model if truth is None else truth)
+
+    return trial
+
+
+def simulated(fit, G, model):
+    """Errors from simulated noise are slow, and follow from G and sigma alone: find them once."""
+    first = cache(lambda: fit(G, np.random.default_rng(0).normal(G @ model, SIGMA)))
+
+    def trial(rng):
+        found, reach = fit(G, rng.normal(G @ model, SIGMA)), first().interval()[1] - first().model
+        return abs(found.model - model) <= reach * found.sigma[0] / first().sigma[0]
 
     return trial
 
@@ -58,7 +70,8 @@ def of_size(N, M):
     ]
     for function, words, options in unbiased:
         for sigma, noise in [(SIGMA, ""), (None, ", noise estimated")]:
-            trial = repeated(partial(function, sigma=sigma, **options), G, model)
+            make = simulated if options.get("p", 2) > HIGHEST_ASYMPTOTIC else repeated
+            trial = make(partial(function, sigma=sigma, **options), G, model)
             repeats = 200 if M < 10 else 20
             yield Case(function, size + words + noise, trial, repeats, "bounds" in options)
 

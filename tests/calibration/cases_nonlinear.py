@@ -1,5 +1,6 @@
 """Descents and global searches. A descent promises only the minimum that its start leads to."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -45,7 +46,9 @@ def regularised(function, curves, rng):
     truth, D = np.tile([2, 0.7], curves), invlib.difference_matrix(2 * curves)
     noisy, exact = problem(decays, truth, rng), invlib.Problem(decays, decays(truth), sigma=SIGMA)
     if function is invlib.creeping:  # it stops by the misfit, so its own scatter is the measure
-        first, second = (function(p, 1.2 * truth, 3) for p in (noisy, problem(decays, truth, rng)))
+        pair = noisy, problem(decays, truth, rng)
+        with warnings.catch_warnings(action="ignore"):  # a run that misses its target counts too
+            first, second = (function(p, 1.2 * truth, 3) for p in pair)
         return holds(first, first.model + (second.model - first.model) / np.sqrt(2))
     fit = function(
         noisy, truth, roughening=D, **{"damping": 3} if function is invlib.jumping else {}
@@ -70,7 +73,7 @@ def cases():
             yield Case(function, f"12 data, 2 parameters{words}", trial, 100, "bounds" in options)
         yield Case(function, "120 data, 20 parameters", partial(descent, function, 10, {}), 20)
     for function in (invlib.jumping, invlib.creeping, invlib.occam):
-        for curves, repeats in [(1, 100), (10, 20)]:
+        for curves, repeats in [(1, 100), (10, 60)]:
             words = f"{12 * curves} data, {2 * curves} parameters, noise only"
             trial = partial(regularised, function, curves)
             yield Case(function, words, trial, repeats, function is not invlib.jumping)

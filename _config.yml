@@ -35,8 +35,9 @@ sphinx:
     html_static_path: [book/_static]
     html_context: {default_mode: auto}
     html_theme_options: {navbar_persistent: []}  # the side bar has the search box
-    html_css_files: [book.css]
-    html_show_search_summary: false  # it fetches pages, which a browser refuses from disk
+    html_css_files: [book.css, fit.css]
+    html_js_files: [fit.js]
+    templates_path: [book/_templates]
     nb_execution_show_tb: true
     nb_execution_in_temp: true
     nb_merge_streams: true
@@ -46,6 +47,7 @@ sphinx:
     toc_object_entries_show_parents: hide
     autodoc_member_order: bysource
     autodoc_typehints: none
+    autodoc_inherit_docstrings: false
     napoleon_attr_annotations: false  # an array's type fills a line and says nothing
     napoleon_use_ivar: true
     napoleon_use_rtype: false

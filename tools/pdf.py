@@ -16,25 +16,18 @@ from tools.browser import chromium
 SITE = ROOT / "_build" / "html"
 TARGET = ROOT / "_build" / "geophysical-inverse-theory.pdf"
 
-# Keep only the article, open the answers, and shrink a formula that is wider than the paper.
+# Keep only the article, and open the answers. The book's own print style does the rest.
 _PREPARE = """async () => {
-  await window.MathJax?.startup?.promise;
-  await document.fonts.ready;
+  await window.fitted;
   const article = document.querySelector("article.bd-article");
   document.body.replaceChildren(article);
   article.querySelectorAll(".toggle-hidden").forEach(e => e.classList.remove("toggle-hidden"));
   article.querySelectorAll("details.hide, .headerlink, button").forEach(e => e.remove());
   article.querySelectorAll("details").forEach(e => e.open = true);
-  for (const box of article.querySelectorAll("mjx-container[display]")) {
-    const spare = box.parentElement.clientWidth - 60, math = box.querySelector("mjx-math");
-    if (math.offsetWidth > spare) math.style.zoom = spare / math.offsetWidth;
-  }
   return article.querySelector("h1").innerText.trim();
 }"""
 _STYLE = """html { font-size: 13px } body { display: block; background: white }
-article.bd-article { padding: 0 !important } pre { white-space: pre-wrap !important }
-figure, div.math, tr, .admonition { break-inside: avoid } h1, h2, h3 { break-after: avoid }
-figure img { max-height: 11cm; object-fit: contain } div.math { overflow: visible !important }"""
+article.bd-article { padding: 0 !important }"""
 _FOOTER = (
     '<div style="font: 8px sans-serif; width: 100%; text-align: center">'
     '{title} · <span class="pageNumber"></span></div>'

@@ -71,7 +71,7 @@ def run_cells(page: Path) -> None:
 def photograph(page: Any, address: str, stem: str) -> None:
     """Save a built page as strips, side by side."""
     page.goto(address)
-    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("window.fitted")
     for error in page.locator("mjx-merror").all():
         print("TeX error:", error.get_attribute("data-mjx-error"))
     box = page.locator("article.bd-article").bounding_box()

@@ -1,16 +1,20 @@
 """The built site, from disk, in a real browser with the network off."""
 
+import os
 import re
 import subprocess
 import sys
 from functools import cache
+from io import BytesIO
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from pypdf import PdfReader
 
+from invlib.course.content import ROOT
 from tools.browser import chromium
 from tools.pdf import SITE, contents
 
@@ -24,6 +28,15 @@ RAW_MARKUP = r"""() => {
   return text.textContent.match(markup) ?? [];
 }"""
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+# Formulas, folded ones too, that are wider than the box that shows them.
+TOO_WIDE = """() => {
+  const article = document.querySelector("article.bd-article");
+  article.querySelectorAll(".toggle-hidden").forEach(e => e.classList.remove("toggle-hidden"));
+  article.querySelectorAll("details:not(.hide)").forEach(e => e.open = true);
+  return [...article.querySelectorAll("mjx-container[display], span.math")]
+    .filter(box => box.scrollWidth > box.clientWidth + 3)
+    .map(box => ({shown: box.matches(".scrolls"), text: box.textContent.slice(0, 80)}));
+}"""
 
 
 def built(name):
@@ -48,7 +61,7 @@ def tab(watched):
     page, faults = watched
     page.goto("about:blank")
     page.set_viewport_size({"width": 1400, "height": 900})
-    page.emulate_media(color_scheme="light", reduced_motion="reduce")
+    page.emulate_media(media="screen", color_scheme="light", reduced_motion="reduce")
     faults.clear()
     yield page
     assert not faults
@@ -56,7 +69,7 @@ def tab(watched):
 
 def visit(tab, name):
     tab.goto(built(name).as_uri())
-    tab.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    tab.evaluate("window.fitted")
 
 
 @cache
@@ -109,6 +122,8 @@ def test_a_page_works_on_a_desktop_and_a_phone(tab, name):
     move_sliders(tab)
     assert tab.evaluate(SIDEWAYS) <= 0
     assert not serious_faults(tab)
+    tab.set_viewport_size({"width": 1280, "height": 900})
+    assert not tab.evaluate(TOO_WIDE)
 
     tab.set_viewport_size({"width": 375, "height": 700})
     tab.emulate_media(color_scheme="dark")
@@ -116,6 +131,22 @@ def test_a_page_works_on_a_desktop_and_a_phone(tab, name):
     tab.wait_for_timeout(600)  # the theme adjusts its colours and scrolling boxes after a delay
     assert tab.evaluate(SIDEWAYS) <= 0
     assert not serious_faults(tab, runOnly=["color-contrast", "scrollable-region-focusable"])
+    assert not [box for box in tab.evaluate(TOO_WIDE) if not box["shown"]]
+
+    tab.set_viewport_size({"width": 642, "height": 900})  # A4, less its margins
+    tab.emulate_media(media="print")
+    assert not tab.evaluate(TOO_WIDE)
+    assert not tab.get_by_text("Show the code").locator("visible=true").count()
+
+
+def test_a_dark_page_prints_as_a_light_one(tab):
+    ink = []
+    for scheme in ("light", "dark"):
+        tab.emulate_media(media="null", color_scheme=scheme)
+        visit(tab, "book/start/install")
+        ink.append([it.get_contents().get_data() for it in PdfReader(BytesIO(tab.pdf())).pages])
+        assert tab.evaluate("document.documentElement.dataset.theme") == scheme
+    assert ink[0] == ink[1]
 
 
 def test_the_menu_opens_on_a_phone(tab):
@@ -131,20 +162,61 @@ def test_there_are_a_dozen_sliders():
     assert sum(page.count('<div class="invlib-slider">') for page in pages) >= 12
 
 
-def test_search_finds_a_chapter(tab):
-    tab.goto((SITE / "search.html").as_uri() + "?q=Cholesky")
-    tab.locator("ul.search a[href*='linear-systems']").first.wait_for()
+def search(tab, query):
+    tab.goto((SITE / "search.html").as_uri() + f"?q={quote(query)}")
+    return tab.locator("#search-results li")
 
 
-def test_every_download_is_plain_and_one_runs(tmp_path):
-    for name in NAMES:
-        if '.ipynb"' in built(name).read_text(encoding="utf-8"):
-            notebook = nbformat.read(SITE / "_sources" / f"{name}.ipynb", as_version=4)
-            text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-            assert not re.findall(r"^:::.*|\{(?:eq|numref)\}`.*|\]\(#.*|\(\?\)", text, re.M), name
-    notebook = SITE / "_sources" / "book" / "linear" / "least-squares.ipynb"
-    assert notebook.name in built("book/linear/least-squares").read_text(encoding="utf-8")
-    (tmp_path / "a.ipynb").write_bytes(notebook.read_bytes())
-    command = [sys.executable, "-m", "jupyter", "execute", "--inplace", tmp_path / "a.ipynb"]
-    subprocess.run(command, check=True, capture_output=True)
-    assert "0.527605" in (tmp_path / "a.ipynb").read_text(encoding="utf-8")
+@pytest.mark.parametrize(
+    ("query", "page"),
+    {
+        "sigma": "start/notation",
+        "σ": "start/notation",
+        "ε": "start/notation",
+        "regularization": "linear/smoothing",
+        "linearization": "nonlinear/linearisation",
+        "L-curve": "appraisal/damping",
+        "resolution matrix": "appraisal/resolution",
+        "Cholesky": "primers/linear-systems",
+        "neighbor": "search/genetic",
+        "damped_least_squares": "api/linear",
+    }.items(),
+)
+def test_search_puts_the_right_page_in_the_first_three(tab, query, page):
+    results = search(tab, query).all()[:3]
+    links = [result.locator("a").get_attribute("href") for result in results]
+    assert f"book/{page}.html" in [link.partition("#")[0] for link in links]
+    assert all(result.locator("p").inner_text() for result in results)
+    assert not list(broken_links(tab))
+
+
+def test_search_marks_assignments_and_keeps_a_query_as_text(tab):
+    found = search(tab, "parabola").filter(has=tab.locator("a[href^='exercises/parabola']"))
+    assert found.locator("small").inner_text() == "Assignment"
+    assert not search(tab, "<img src=nowhere onerror=alert(1)>").count()
+
+
+@pytest.mark.parametrize("name", ["book/linear/weights", "exercises/parabola/parabola"])
+def test_the_notebook_button_saves_a_file(tab, name):
+    visit(tab, name)
+    tab.locator(".dropdown-download-buttons > button").click()
+    with tab.expect_download() as saved:
+        tab.get_by_text(".ipynb", exact=True).first.click()
+    notebook = SITE / "_sources" / f"{name}.ipynb"
+    assert saved.value.suggested_filename == notebook.name
+    assert saved.value.path().read_bytes() == notebook.read_bytes()
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name.startswith("book/")])
+def test_a_download_is_plain_and_runs(name, tmp_path):
+    path = SITE / "_sources" / f"{name}.ipynb"
+    assert path.exists() == ("kernelspec" in (ROOT / f"{name}.md").read_text(encoding="utf-8"))
+    if path.exists():
+        cells = nbformat.read(path, as_version=4).cells
+        text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        assert not re.findall(r"^:::.*|\{(?:eq|numref)\}`.*|\]\(#.*|\(\?\)", text, re.M)
+        # IPython runs a notebook without a kernel, and with this backend it draws nothing.
+        command = [sys.executable, "-m", "IPython", "--no-banner", "--colors=nocolor", path]
+        environment = os.environ | {"MPLBACKEND": "template"}
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, (done.stdout + done.stderr).decode()[-2000:]

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
@@ -72,3 +73,10 @@ def write_notebook(app: Sphinx, page: str) -> None:
     nbformat.write(
         new_notebook(cells=cells, metadata={"kernelspec": built.metadata.kernelspec}), target
     )
+
+
+def saving(notebook: Path) -> str:
+    """JavaScript that saves this file under its name."""
+    address = f"data:application/x-ipynb+json;base64,{b64encode(notebook.read_bytes()).decode()}"
+    link = f"{{href: '{address}', download: '{notebook.name}'}}"
+    return f"Object.assign(document.createElement('a'), {link}).click()"

@@ -14,7 +14,7 @@ from sphinx.environment import BuildEnvironment
 from traitlets.config import Config
 
 from invlib.course.content import ROOT
-from tools.book import downloads, field_data, launch, reference
+from tools.book import downloads, field_data, launch, reference, search
 
 
 def _show_assignment(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -59,6 +59,19 @@ def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doc
         context["header_buttons"] += launch.launch_buttons(page)
 
 
+def _embed_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """A browser shows a linked file from disk and will not save it, so the button holds the file."""
+    for group in context.get("header_buttons", []):
+        for button in group.get("buttons", []):
+            if button.get("text") == ".ipynb":
+                own = page.startswith("exercises/")
+                folder = Path(app.srcdir) if own else Path(app.outdir) / "_sources"
+                del button["url"]
+                button.update(
+                    type="javascript", javascript=downloads.saving(folder / f"{page}.ipynb")
+                )
+
+
 def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
     """Thebe is not used, and Jupyter Book adds its scripts twice, which is an error."""
     scripts = context["script_files"]
@@ -82,6 +95,7 @@ def _number_by_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
 def _finish(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         launch.write_site_files(Path(app.outdir))
+        search.write_passages(app)
 
 
 def _steady_exclusions(app: Sphinx, config: Any) -> None:
@@ -119,6 +133,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _complete_page, priority=600)
     # After the theme has started its list of buttons (500), and before it adds the downloads (501).
     app.connect("html-page-context", _offer_notebook, priority=500.5)  # type: ignore[arg-type]
+    app.connect("html-page-context", _embed_notebook, priority=502)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("env-get-updated", _number_by_page, priority=900)
     app.connect("build-finished", _finish)

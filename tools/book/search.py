@@ -1,0 +1,66 @@
+"""The book's text by section, for the search page. A script holds it, so that it loads from disk."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+KINDS = {
+    "exercises/": "Assignment",
+    "book/primers/": "Primer",
+    "book/field/": "Field study",
+    "book/api/": "Library",
+    "book/guides/": "Guide",
+    "book/project/": "Guide",
+    "book/start/": "Guide",
+    "book/reference/": "Reference",
+    "": "Chapter",
+}
+
+
+def _text(node: nodes.Node) -> str:
+    if isinstance(node, nodes.math):
+        return rf"\({node.astext()}\)"
+    if isinstance(node, (nodes.raw, nodes.math_block)):
+        return ""
+    if isinstance(node, nodes.Text):
+        return node.astext().replace("\n", " ")
+    between = "" if isinstance(node, nodes.TextElement) else " · "
+    return between.join(filter(None, map(_text, node.children)))
+
+
+def _passages(node: nodes.Node) -> Iterator[nodes.Node]:
+    """The paragraphs, captions and table rows, without those of the sections inside."""
+    for child in node.children:
+        if isinstance(child, (nodes.paragraph, nodes.caption, nodes.row, nodes.term)):
+            yield child
+        elif not isinstance(child, (nodes.section, addnodes.desc)):
+            yield from _passages(child)
+
+
+def _sections(app: Sphinx, page: str) -> Iterator[dict[str, Any]]:
+    tree = app.env.get_doctree(page)
+    for part in tree.findall(lambda node: isinstance(node, (nodes.section, addnodes.desc))):
+        is_section = isinstance(part, nodes.section)
+        heading = part.next_node(nodes.title if is_section else addnodes.desc_name)
+        anchors = (part if is_section else heading.parent)["ids"]
+        passages = list(_passages(part))
+        yield {
+            "address": f"{page}.html#{anchors[0] if anchors else ''}",
+            "kind": next(kind for folder, kind in KINDS.items() if page.startswith(folder)),
+            "page": app.env.titles[page].astext(),
+            "title": heading.astext(),
+            "text": [_text(passage) for passage in passages],
+            # The book sets a term in bold where it defines it.
+            "defined": " ".join(_text(it) for p in passages for it in p.findall(nodes.strong)),
+        }
+
+
+def write_passages(app: Sphinx) -> None:
+    sections = [it for page in sorted(app.env.found_docs) for it in _sections(app, page)]
+    script = f"const SECTIONS = {json.dumps(sections)};\n"
+    (Path(app.outdir) / "passages.js").write_text(script, encoding="utf-8")

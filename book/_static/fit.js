@@ -1,17 +1,19 @@
 // Fit formulas and figures to a narrow screen and to paper. This marks and measures; fit.css lays out.
 
 const sign = (node) => {
+  if (node.matches("mjx-msup, mjx-msub, mjx-msubsup")) return sign(node.firstChild);
   const code = node.matches("mjx-mo") && node.querySelector("mjx-c")?.className.match(/mjx-c([0-9A-F]+)\b/);
   return code ? String.fromCodePoint(parseInt(code[1], 16)) : " ";
 };
 const isGap = (node) => node?.matches("mjx-mstyle:has(> mjx-mspace:only-child), mjx-mspace")
   && parseFloat((node.firstChild ?? node).style.width) >= 1;
 const isBinary = (node) => node.getAttribute("space") === "3";
+const SHORT_LEFT = ":nth-child(-n + 3)"; // a lone symbol stays on the line of its equals sign
 
 // Whether a line may start with a node, from the best kind of place to the worst.
 const BREAKS = [
   (node, before, depth) => !depth && isGap(before),
-  (node, before, depth) => !depth && "=≈≤≥<>∝⟹⇒".includes(sign(node)),
+  (node, before, depth) => !depth && "=≈≤≥<>∝⟹⇒".includes(sign(node)) && !node.matches(SHORT_LEFT),
   (node, before, depth) => !depth && isBinary(node) && "+−".includes(sign(node)),
   (node, before) => sign(before) === "," || (isBinary(node) && "+−×".includes(sign(node))),
 ];
@@ -57,7 +59,7 @@ async function fit() {
   await document.fonts.ready;
   const all = (selector) => [...document.querySelectorAll(`article.bd-article :is(${selector})`)];
   const displayed = all("mjx-container[display] > mjx-math");
-  const alignedRows = all("mjx-math > mjx-mtable:only-child > mjx-table > * > * > mjx-mtd");
+  const alignedRows = all("mjx-math > mjx-mtable:only-child mjx-mtd:last-child:not(mjx-mrow mjx-mtd)");
   const longInline = all("mjx-container:not([display]) > mjx-math").filter((it) => it.children.length > 7);
   [...displayed, ...alignedRows, ...longInline].forEach((row) => allowBreaks(row));
   measure(displayed);

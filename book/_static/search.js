@@ -1,4 +1,4 @@
-// Rank the book's pages for a query. tools/book/search.py writes SECTIONS; Sphinx supplies the Stemmer.
+// Rank the book's pages for a query. tools/book/search.py writes SECTIONS.
 
 const GREEK = `alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma
   sigma tau upsilon phi chi psi omega`.split(/\s+/);
@@ -7,14 +7,14 @@ const WEIGHT = { "Field study": 0.7, Assignment: 0.5, Library: 0.55, Guide: 0.7,
 const FORMULA = /(\\\(.*?\\\))/s;
 const SHOWN = 30;
 
-const stemmer = new Stemmer(), stems = new Map();
+const stems = new Map();
 
 // British and American spellings of a word, and its endings, come to the same stem.
 function stem(word) {
   if (!stems.has(word)) {
     const american = word.replace(/^var(?=epsilon|phi)/, "").replace(/(?<=..[iy])s(?=e|ing|ation)/, "z")
       .replace(/(?<=...)our/, "or").replace(/(?<=t)re(?=s?$)/, "er").replace(/(?<=..e)ll(?=ed|ing)/, "l");
-    stems.set(word, stemmer.stemWord(american));
+    stems.set(word, american.replace(/(?<=...)(ations?|ing|ed|es|e|(?<!s)s)$/, ""));
   }
   return stems.get(word);
 }
@@ -33,13 +33,13 @@ function score(section, wanted) {
   const [page, title, body] = [section.page, section.title, section.text.join(" ")].map(spaced);
   if (!wanted.every((word) => count(page + title + body, word))) return 0;
   const phrase = wanted.join(" ");
-  return 0.1 + Math.log1p(count(body, phrase)) + 3 * count(title, phrase)
-    + 2 * count(spaced(section.defined), phrase);
+  return 0.1 + Math.log1p(count(body, phrase)) + 3 * count(title, phrase) + count(page, phrase)
+    + 2 * Math.sign(count(spaced(section.defined), phrase));
 }
 
 function rank(wanted) {
   const isSymbol = wanted.length === 1 && (wanted[0].length === 1 || GREEK.map(stem).includes(wanted[0]));
-  const found = SECTIONS.map((section) => ({ ...section, score: score(section, wanted) }))
+  const found = SECTIONS.map((section, place) => ({ ...section, place, score: score(section, wanted) }))
     .filter((section) => section.score).sort((a, b) => b.score - a.score);
   const pages = new Map();
   for (const section of found) {
@@ -48,8 +48,10 @@ function rank(wanted) {
   }
   return [...pages].map(([address, sections]) => {
     const total = sections.reduce((sum, section, place) => sum + section.score / (place + 1) ** 1.5, 0);
-    const first = isSymbol && address.endsWith("/notation.html");
-    return { ...sections[0], score: first ? Infinity : total * (WEIGHT[sections[0].kind] ?? 1) };
+    if (isSymbol && address.endsWith("/notation.html")) {
+      return { ...sections.reduce((a, b) => (b.place < a.place ? b : a)), score: Infinity };
+    }
+    return { ...sections[0], score: total * (WEIGHT[sections[0].kind] ?? 1) };
   }).sort((a, b) => b.score - a.score);
 }
 

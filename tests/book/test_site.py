@@ -33,8 +33,10 @@ TOO_WIDE = """() => {
   const article = document.querySelector("article.bd-article");
   article.querySelectorAll(".toggle-hidden").forEach(e => e.classList.remove("toggle-hidden"));
   article.querySelectorAll("details:not(.hide)").forEach(e => e.open = true);
+  const width = (element) => element.getBoundingClientRect().width;
+  const parts = (box) => [...box.querySelectorAll("mjx-part, mjx-itable")].map(width);
   return [...article.querySelectorAll("mjx-container[display], span.math")]
-    .filter(box => box.scrollWidth > box.clientWidth + 3)
+    .filter(box => Math.max(width(box.querySelector("mjx-math")), ...parts(box)) > width(box) + 3)
     .map(box => ({shown: box.matches(".scrolls"), text: box.textContent.slice(0, 80)}));
 }"""
 

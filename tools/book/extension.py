@@ -60,7 +60,7 @@ def _offer_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doc
 
 
 def _embed_notebook(app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    """A browser shows a linked file from disk and will not save it, so the button holds the file."""
+    """A browser shows a linked file from disk and will not save it, so the button holds it."""
     for group in context.get("header_buttons", []):
         for button in group.get("buttons", []):
             if button.get("text") == ".ipynb":

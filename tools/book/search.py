@@ -1,4 +1,4 @@
-"""The book's text by section, for the search page. A script holds it, so that it loads from disk."""
+"""The book's text by section, for the search page: as a script, so that it loads from disk."""
 
 import json
 from collections.abc import Iterator
@@ -27,27 +27,40 @@ def _text(node: nodes.Node) -> str:
         return rf"\({node.astext()}\)"
     if isinstance(node, (nodes.raw, nodes.math_block)):
         return ""
+    if isinstance(node, addnodes.pending_xref) and not node.get("refexplicit"):
+        return {"eq": "the equation", "numref": "the figure"}.get(
+            node["reftype"], node.astext()
+        ) or "…"
     if isinstance(node, nodes.Text):
         return node.astext().replace("\n", " ")
     between = "" if isinstance(node, nodes.TextElement) else " · "
     return between.join(filter(None, map(_text, node.children)))
 
 
+def _heading(node: nodes.Node) -> nodes.Element | None:
+    """The title of a section or of a library entry. An exercise's body is an untitled section."""
+    if isinstance(node, addnodes.desc):
+        return node.next_node(addnodes.desc_name)
+    titles = (it for it in node.children if isinstance(it, nodes.title))
+    return next(titles, None) if isinstance(node, nodes.section) else None
+
+
 def _passages(node: nodes.Node) -> Iterator[nodes.Node]:
     """The paragraphs, captions and table rows, without those of the sections inside."""
     for child in node.children:
-        if isinstance(child, (nodes.paragraph, nodes.caption, nodes.row, nodes.term)):
+        if isinstance(
+            child, (nodes.paragraph, nodes.caption, nodes.row, nodes.definition_list_item)
+        ):
             yield child
-        elif not isinstance(child, (nodes.section, addnodes.desc)):
+        elif not _heading(child):
             yield from _passages(child)
 
 
 def _sections(app: Sphinx, page: str) -> Iterator[dict[str, Any]]:
-    tree = app.env.get_doctree(page)
-    for part in tree.findall(lambda node: isinstance(node, (nodes.section, addnodes.desc))):
-        is_section = isinstance(part, nodes.section)
-        heading = part.next_node(nodes.title if is_section else addnodes.desc_name)
-        anchors = (part if is_section else heading.parent)["ids"]
+    for part in app.env.get_doctree(page).findall():
+        if not (heading := _heading(part)):
+            continue
+        anchors = heading.parent["ids"]
         passages = list(_passages(part))
         yield {
             "address": f"{page}.html#{anchors[0] if anchors else ''}",

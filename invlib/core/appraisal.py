@@ -33,6 +33,7 @@ class ErrorKind(Enum):
 
     PROPAGATED = "the data's errors carried into the model"
     NOISE_ONLY = "noise only; the bias from imperfect resolution is not in it"
+    NOISE_AND_EDGES = "noise, and what may lie beyond the edges; the filter's bias is not in it"
     POSTERIOR = "posterior"
     LINEARISED = "linearised at the result"
     ASYMPTOTIC = "asymptotic, for many data with Gaussian noise"

@@ -210,7 +210,7 @@ class Solution:
         appraisal, size = self._appraisal, self.model.size
         columns: dict[str, Any] = {"estimate": self.model}
         wanted = {"dof": "fitted", "std": "variance"}
-        if appraisal.kind in (ErrorKind.NOISE_ONLY, ErrorKind.POSTERIOR):
+        if appraisal.kind in (ErrorKind.NOISE_ONLY, ErrorKind.NOISE_AND_EDGES, ErrorKind.POSTERIOR):
             wanted["resolution_diagonal"] = "resolution_diagonal"
         waiting = [name for name, part in wanted.items() if not appraisal.at_hand(part)]
         remarks = []

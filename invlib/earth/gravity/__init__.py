@@ -2,9 +2,10 @@
 
 from invlib.earth.gravity.direct import prisms, prisms_jacobian
 from invlib.earth.gravity.interface import GRAVITATIONAL_CONSTANT, slab
-from invlib.earth.gravity.inversion import InterfaceSolution, high_cut_filter, oldenburg
+from invlib.earth.gravity.inversion import InterfaceSolution, oldenburg
 from invlib.earth.gravity.normal import normal_gravity
 from invlib.earth.gravity.series import parker
+from invlib.earth.gravity.waves import high_cut_filter
 
 __all__ = [
     "GRAVITATIONAL_CONSTANT",

@@ -3,6 +3,7 @@
 # The attributes of `Appraisal` are filled by cached properties, which mypy takes for read-only.
 # mypy: disable-error-code="override"
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -12,18 +13,51 @@ from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.earth.gravity.interface import Grid
+from invlib.earth.gravity.waves import from_waves, to_waves, wavenumbers
 
 __all__ = ["FourierAppraisal"]
 
 _LARGEST_MATRIX = 5000
+LEVELS = 9  # depths at which the noise is worked out, with smooth growth between them
+FIRST_BELT = 0.5  # the width of the nearest belt beyond an edge, in depths; each next is double
+#: A slope that runs on departs from its image by twice its rise, and the mirror flattens the
+#: estimate near the edge. So the range is read this much farther in, and enlarged as much.
+ALLOWANCE = 1.5
 
 
 class FourierAppraisal(Appraisal):
-    """The appraisal of an estimate that scales each cosine wave of the data by a `gain`."""
+    """The appraisal of `relief` about a mean `depth`, of whose cosine waves a share was `kept`.
 
-    def __init__(self, kept: Grid, gain: Grid) -> None:
-        self.kind, self._kept, self._gain = ErrorKind.NOISE_ONLY, kept, gain
+    `noise` is the data's error as the thickness of a slab. `Solution` multiplies the variances by
+    `factor` where it estimates the noise, and the edges' part must not grow with that.
+    """
+
+    def __init__(
+        self, relief: Grid, steps: Vector, depth: float, kept: Grid, noise: float, factor: float
+    ) -> None:
+        self.kind, self._noise, self._factor = ErrorKind.NOISE_AND_EDGES, noise, factor
+        self._relief, self._steps, self._depth, self._kept = relief, steps, depth, kept
+        self._k = np.where(kept > 0, wavenumbers(relief.shape, steps), 0)
         self.rank, self.fitted = int(np.count_nonzero(kept)), float(kept.sum())
+
+    def _gain(self, height: float = 0) -> Grid:
+        """What the iteration does to each wave of a small error, where the relief is this high."""
+        kept, k = self._kept, self._k
+        return kept * np.exp(k * self._depth) / (1 + kept * np.expm1(k * height))
+
+    @cached_property
+    def _growth(self) -> Vector:
+        """At each point, the error relative to that at the mean depth. Deeper is worse."""
+        heights = np.linspace(self._relief.min(), self._relief.max(), LEVELS)
+        sizes = np.log([np.linalg.norm(self._gain(height)) for height in heights])
+        local = np.exp(np.interp(self._relief.ravel(), heights, sizes))
+        return local / np.linalg.norm(self._gain())
+
+    def _edge_errors(self) -> Iterator[Vector]:
+        """Independent errors of the relief, one for each belt of ground beyond each edge."""
+        gain = self._gain() / np.sqrt(self._factor)
+        for pull in pulls_from_beyond(self._relief, self._steps, self._depth):
+            yield from_waves(gain * to_waves(pull)).ravel()
 
     def _matrix(self, weights: Grid) -> Matrix:
         size, axes = weights.size, range(1, weights.ndim + 1)
@@ -47,11 +81,14 @@ class FourierAppraisal(Appraisal):
 
     @cached_property
     def covariance(self) -> Matrix:
-        return self._matrix(self._gain**2)
+        noise = self._matrix((self._noise * self._gain()) ** 2)
+        edges = np.array(list(self._edge_errors()))
+        return (noise + edges.T @ edges) * np.outer(self._growth, self._growth)
 
     @cached_property
     def variance(self) -> Vector:
-        return self._diagonal(self._gain**2)
+        noise = self._diagonal((self._noise * self._gain()) ** 2)
+        return (noise + sum(error**2 for error in self._edge_errors())) * self._growth**2
 
     @cached_property
     def resolution(self) -> Matrix:
@@ -68,3 +105,31 @@ class FourierAppraisal(Appraisal):
     @cached_property
     def hat_diagonal(self) -> Vector:
         return self.resolution_diagonal
+
+
+def pulls_from_beyond(relief: Grid, steps: Vector, depth: float) -> Iterator[Grid]:
+    """What the ground beyond the edges may add to the anomaly, as the thickness of a slab.
+
+    The inversion takes that ground for the mirror image of the grid. The true one may depart from
+    the image, out to each distance, by about the range of the relief that far inside. Each belt
+    along an edge is given that departure, and pulls as a sheet as wide as the belt.
+    """
+    for axis, step in enumerate(steps):
+        for way in (1, -1):
+            inward = np.moveaxis(relief, axis, -1)[..., ::way]
+            x = step * (np.arange(inward.shape[-1]) + 0.5)
+            whole = np.ptp(inward, axis=-1, keepdims=True)
+            near, far = 0.0, max(FIRST_BELT * depth, step)
+            while near < np.inf:
+                inside = np.ptp(inward[..., x <= ALLOWANCE * far], axis=-1, keepdims=True)
+                departure = np.minimum(ALLOWANCE * inside, whole)
+                far = far if far < x[-1] else np.inf
+                share = (np.arctan((x + far) / depth) - np.arctan((x + near) / depth)) / np.pi
+                pull = departure * share
+                if relief.ndim == 2:  # from afar, the departures along the edge blur together
+                    along = wavenumbers(departure.shape[:1], steps[[1 - axis]])[:, None]
+                    blur = np.exp(-along * np.hypot(x + near, depth))
+                    waves = blur * fft.dct(departure, axis=0, norm="ortho")
+                    pull = share * fft.idct(waves, axis=0, norm="ortho")
+                yield np.moveaxis(pull[..., ::way], -1, axis)
+                near, far = far, 2 * far

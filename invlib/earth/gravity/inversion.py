@@ -5,20 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from invlib.core.errors import InputError, InversionError, InversionWarning
-from invlib.core.inputs import as_array, as_count, as_number, as_positive, as_vector
+from invlib.core.inputs import as_count, as_number, as_positive, as_vector
 from invlib.core.noise import Noise
-from invlib.core.solution import Solution
+from invlib.core.solution import LEAST_DOF, Solution
 from invlib.earth.gravity.appraisal import FourierAppraisal
 from invlib.earth.gravity.interface import Grid, as_grid, slab
-from invlib.earth.gravity.series import magnitude, parker_series
+from invlib.earth.gravity.series import parker_series
+from invlib.earth.gravity.waves import (
+    choose_high_cut,
+    from_waves,
+    high_cut_filter,
+    to_waves,
+    wavenumbers,
+)
 
 MOST_EXPONENT = 200  # of the downward continuation, so that its square cannot overflow
 MOST_GROWTH = 30  # of k h: terms of the series as large as exp(30) would cancel to three digits
 OVERSHOOT = 0.6  # a change that undoes more than this of the last one shows a step too long
 SHORTER, SHORTEST = 0.7, 0.05  # the factor on the steps after that, and where to give up
+LONGER, RETREATS = 1.25, 10  # by how much and how often a chosen filter yields, if the steps fail
+HARMLESS = 3  # an amplification below this is not why they fail
+TINY = 1e-100  # stands for the variance of a perfect fit, so that it can be divided by
 
 
 def oldenburg_step(h: Grid, first: Grid, k: Grid, B: Grid) -> Grid:
@@ -30,8 +39,8 @@ def oldenburg_step(h: Grid, first: Grid, k: Grid, B: Grid) -> Grid:
     `first` is the relief from the first term alone. F is the cosine transform, which
     is the Fourier transform of the grid together with its mirror images.
     """
-    higher_terms = parker_series(h, k, B, _to_waves) - B * _to_waves(h)
-    return first - _from_waves(higher_terms)
+    higher_terms = parker_series(h, k, B, to_waves) - B * to_waves(h)
+    return first - from_waves(higher_terms)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,36 +51,12 @@ class InterfaceSolution(Solution):
     ----------
     relief
         `model` in the shape of the anomaly: m above the reference depth.
+    high_cut
+        The filter's two wavelengths in m, as given or chosen.
     """
 
     relief: Grid
-
-
-def high_cut_filter(wavenumbers: ArrayLike, high_cut: ArrayLike) -> Grid:
-    """The share of each wavenumber (radians per m) that a cosine taper keeps.
-
-    `high_cut` holds two wavelengths in m. Waves longer than the first pass whole, and waves
-    shorter than the second are removed.
-
-    Returns
-    -------
-    numpy.ndarray
-        Shares from 0 to 1, in the shape of `wavenumbers`.
-
-    Examples
-    --------
-    >>> high_cut_filter(2 * np.pi * np.array([0.010, 0.011, 0.012]) / 1000, (100e3, 1e3 / 0.012))
-    array([1. , 0.5, 0. ])
-    """
-    passed, stopped = as_vector("high_cut", high_cut, 2, "end of the taper")
-    if not passed > stopped > 0:
-        raise InputError(
-            f"high_cut is ({passed:g}, {stopped:g}), but must be two wavelengths in metres, the "
-            "longer first. For 0.01 and 0.012 cycles/km pass (100e3, 83.3e3)."
-        )
-    cycles = np.abs(as_array("wavenumbers", wavenumbers)) / (2 * np.pi)
-    progress = np.clip((cycles - 1 / passed) / (1 / stopped - 1 / passed), 0, 1)
-    return (1 + np.cos(np.pi * progress)) / 2
+    high_cut: tuple[float, float]
 
 
 def oldenburg(
@@ -87,9 +72,9 @@ def oldenburg(
 ) -> InterfaceSolution:
     """The relief of an interface that explains the long waves of a gravity anomaly.
 
-    The grid is padded with its mirror images, so distrust the result within a cut-off wavelength
-    of the edges, and expect the part of the anomaly that lies off the grid to shift its level a
-    little. A step that overshoots is shortened, which leaves the answer as it is.
+    The grid is padded with its mirror images. That is a guess, so ``std`` holds its error as well
+    as the noise's: it allows the interface to vary as much beyond each edge as it does inside.
+    A step that overshoots is shortened, which leaves the answer as it is.
 
     Parameters
     ----------
@@ -99,9 +84,9 @@ def oldenburg(
     spacing, depth, contrast
         The grid and the interface, which :func:`~invlib.earth.gravity.parker` describes.
     high_cut
-        The wavelengths in m between which the filter falls from 1 to 0, the longer first. Three
-        and two times the depth are a fair start. `None` filters nothing, which works only on a
-        grid nearly as coarse as the interface is deep.
+        The wavelengths in m between which the filter falls from 1 to 0, the longer first. `None`
+        keeps the waves that stand above `sigma` and still shrink when continued down by `depth`,
+        or fewer if the iteration needs it.
     sigma
         The standard deviation in mGal of the data's errors, taken as equal and independent.
     tolerance
@@ -112,8 +97,8 @@ def oldenburg(
     Returns
     -------
     InterfaceSolution
-        ``history`` holds the largest change in m that each iteration called for. Errors and
-        resolution are those of a flat interface at the mean depth.
+        ``history`` holds the largest change in m that each iteration called for. The errors
+        leave out the detail that the filter removes, and any error in `depth` or `contrast`.
 
     Raises
     ------
@@ -136,34 +121,30 @@ def oldenburg(
             "is in m and contrast in kg/m³."
         )
 
-    k = magnitude(
-        [np.pi * np.arange(n) / (n * s) for n, s in zip(gravity.shape, steps, strict=True)]
-    )
-    kept = np.ones_like(k) if high_cut is None else high_cut_filter(k, high_cut)
-    if not kept.ravel()[1:].any():
-        raise InputError(
-            f"high_cut is {high_cut!r}, which removes every wave that fits on a grid "
-            f"{max(gravity.shape * steps):g} m long. Give spacing and high_cut both in metres."
-        )
-    gain = kept * np.exp(np.minimum(k * mean_depth, MOST_EXPONENT))
-    first = _from_waves(gain * _to_waves(gravity / per_metre - uplift))
-
-    relief, stride, changes = first, 1.0, [float(np.abs(first).max())]
-    previous = np.zeros_like(first)
-    enough = max(tolerance * np.ptp(first), 1e-12 * depth)
-    while True:
-        growth = k[kept > 0].max() * np.abs(relief).max()
-        if relief.max() >= mean_depth or growth > MOST_GROWTH or stride < SHORTEST:
-            raise _divergence(k, gain, mean_depth, relief, high_cut)
-        if changes[-1] <= enough or len(changes) > max_iterations:
+    k, waves = wavenumbers(gravity.shape, steps), to_waves(gravity / per_metre - uplift)
+    unit = noise.root[0] / abs(per_metre)
+    if high_cut is None:
+        chosen = choose_high_cut(waves, k, mean_depth, unit * noise.given)
+        cuts = [(chosen[0] * LONGER**n, chosen[1] * LONGER**n) for n in range(RETREATS + 1)]
+    else:
+        cuts = [tuple(as_vector("high_cut", high_cut, 2, "end of the taper").tolist())]
+    for cut in cuts:
+        kept = high_cut_filter(k, cut)
+        if not kept.ravel()[1:].any():
+            raise InputError(
+                f"A high_cut of ({cut[0]:g}, {cut[1]:g}) removes every wave that fits on a grid "
+                f"{max(gravity.shape * steps):g} m long. Give spacing, depth and high_cut in metres."
+            )
+        gain = kept * np.exp(np.minimum(k * mean_depth, MOST_EXPONENT))
+        first = from_waves(gain * waves)
+        enough = max(tolerance * np.ptp(first), 1e-12 * depth)
+        relief, changes = _iterate(first, k, kept, mean_depth, enough, max_iterations)
+        converged = changes[-1] <= enough
+        if converged or gain.max() < HARMLESS:
             break
-        change = oldenburg_step(relief, first, k, kept) - relief
-        changes.append(float(np.abs(change).max()))
-        if np.vdot(change, previous) < -OVERSHOOT * np.vdot(previous, previous):
-            stride *= SHORTER
-        relief, previous = relief + stride * change, change
+    if changes[-1] == np.inf:
+        raise _divergence(k, gain, mean_depth, relief, cut)
 
-    converged = changes[-1] <= enough
     reason = f"iteration {len(changes) - 1} changed the relief by at most {changes[-1]:.2g} m."
     if not converged:
         warnings.warn(
@@ -173,43 +154,59 @@ def oldenburg(
             stacklevel=2,
         )
     level = (relief.max() + relief.min()) / 2
-    waves = parker_series(relief - level, k, np.exp(-k * (mean_depth - level)), _to_waves)
-    predicted = per_metre * (uplift + level + _from_waves(waves)).ravel()
+    waves = parker_series(relief - level, k, np.exp(-k * (mean_depth - level)), to_waves)
+    predicted = per_metre * (uplift + level + from_waves(waves)).ravel()
+    residual, spare = gravity.ravel() - predicted, gravity.size - kept.sum()
+    factor = 1.0 if noise.given else max(residual @ residual / max(spare, TINY), TINY)
     return InterfaceSolution(
         model=(uplift + relief).ravel(),
         relief=(uplift + relief).reshape(np.shape(anomaly)),
         predicted=predicted,
-        residual=gravity.ravel() - predicted,
+        residual=residual,
+        high_cut=cut,
         method="Oldenburg's iteration",
         notes=(
-            f"Appraised for a flat interface {mean_depth:.6g} m deep; continuing downward "
-            f"amplifies the data up to {gain.max():.3g} times.",
+            f"The filter {'was chosen to fall' if high_cut is None else 'falls'} from {cut[0]:.0f} "
+            f"to {cut[1]:.0f} m. Continuing {mean_depth:.0f} m downward amplifies the data up to "
+            f"{gain.max():.3g} times.",
         ),
         converged=converged,
         stop_reason=reason,
         history=np.array(changes[1:]),
         evaluations=len(changes),
         _noise=noise,
-        _appraisal=FourierAppraisal(kept, gain * noise.root[0] / per_metre),
+        _appraisal=FourierAppraisal(relief, steps, mean_depth, kept, unit, factor),
+        _noise_variance=factor if spare > LEAST_DOF else np.nan,
     )
 
 
-def _to_waves(grid: Grid) -> Grid:
-    return fft.dctn(grid, norm="ortho")
-
-
-def _from_waves(waves: Grid) -> Grid:
-    return fft.idctn(waves, norm="ortho")
+def _iterate(
+    first: Grid, k: Grid, kept: Grid, depth: float, enough: float, most: int
+) -> tuple[Grid, list[float]]:
+    """The last relief and each step's largest change, which ends in infinity if they diverge."""
+    relief, stride, changes = first, 1.0, [float(np.abs(first).max())]
+    previous = np.zeros_like(first)
+    while True:
+        growth = k[kept > 0].max() * np.abs(relief).max()
+        if relief.max() >= depth or growth > MOST_GROWTH or stride < SHORTEST:
+            return relief, [*changes, np.inf]
+        if changes[-1] <= enough or len(changes) > most:
+            return relief, changes
+        change = oldenburg_step(relief, first, k, kept) - relief
+        changes.append(float(np.abs(change).max()))
+        if np.vdot(change, previous) < -OVERSHOOT * np.vdot(previous, previous):
+            stride *= SHORTER
+        relief, previous = relief + stride * change, change
 
 
 def _divergence(
-    k: Grid, gain: Grid, depth: float, relief: Grid, high_cut: ArrayLike | None
+    k: Grid, gain: Grid, depth: float, relief: Grid, high_cut: tuple[float, float]
 ) -> InversionError:
     worst = gain.argmax()
-    if gain.flat[worst] < 3:
+    if gain.flat[worst] < HARMLESS:
         cause = "The filter is not to blame: the anomaly is too large for this interface."
     else:
-        stop = 2 * depth if high_cut is None else max(2 * depth, 1.5 * np.min(high_cut))
+        stop = max(2 * depth, 1.5 * high_cut[1])
         stop = float(f"{stop:.2g}")
         cause = (
             f"Continuing {depth:.0f} m downward amplifies wavelengths near "

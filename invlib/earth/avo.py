@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_number, as_vector, require
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem, real_if_possible
 from invlib.core.solution import Solution
 from invlib.linear.least_squares import least_squares
@@ -327,5 +328,7 @@ def _as_media(properties: Sequence[ArrayLike], angles: ArrayLike) -> tuple[list[
         require(NAMES[i], media[i], (media[i] >= 0) & (media[i] < STIFFEST * media[i - 1]), rule)
     degrees = as_array("angles", angles)
     require("angles", degrees, np.abs(degrees) <= 90, "must be at most 90 degrees in size")
+    advice = "Pass fewer interfaces or angles at a time."
+    require_room("The waves", (media[0].size, degrees.size, 4, 4), advice)
     shaped = [value.reshape(value.shape + (1,) * degrees.ndim) for value in media]
     return shaped, np.radians(degrees)

@@ -13,6 +13,7 @@ from scipy.special import erfc
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_positive, as_vector, require
+from invlib.core.memory import require_room
 from invlib.earth._inputs import rising
 
 __all__ = ["SyntheticLog", "geotherm_kernel", "history_kernel", "synthetic_log"]
@@ -74,6 +75,7 @@ def history_kernel(depth: ArrayLike, ages: ArrayLike, *, diffusivity: float = 1e
     require("ages", ends, ends >= 0, "an age counts years before the log, so it is zero or more")
     rule = "each age must be above the one before it. List them from the present backward"
     rising("ages", ends, rule)
+    require_room("The kernel", (z.size, ends.size), "Use fewer, longer intervals.")
     reach = np.sqrt(4 * as_positive("diffusivity", diffusivity) * YEAR * ends)
     steps = np.zeros((z.size, ends.size))
     steps[:, reach > 0] = erfc(z[:, None] / reach[reach > 0])
@@ -137,7 +139,9 @@ def synthetic_log(intervals: int = 40, *, sigma: float = 0.01, rng: Seed = 0) ->
     """
     sigma = as_positive("sigma", sigma)
     depth = np.arange(10.0, 501.0, 10.0)
-    ages = np.linspace(0.0, 1000.0, as_count("intervals", intervals) + 1)
+    intervals = as_count("intervals", intervals)
+    require_room("The kernel", (depth.size, intervals), "Use fewer intervals.")
+    ages = np.linspace(0.0, 1000.0, intervals + 1)
     age = (ages[:-1] + ages[1:]) / 2
     truth = np.exp(-((age / 80) ** 2)) - 0.6 * np.exp(-(((age - 250) / 130) ** 2))
     G = history_kernel(depth, ages)

@@ -14,6 +14,7 @@ from scipy import fft, linalg
 from invlib.core.arrays import EPSILON, Matrix, Vector
 from invlib.core.errors import InputError, InversionError
 from invlib.core.inputs import as_count, as_number, as_positive, as_vector
+from invlib.core.memory import require_room
 from invlib.core.solution import Solution
 from invlib.linear.damped import damped_least_squares
 from invlib.linear.least_squares import least_squares
@@ -62,6 +63,8 @@ def convolution_matrix(wavelet: ArrayLike, size: int, *, samples: int | None = N
     wavelet = as_vector("wavelet", wavelet)
     size = as_count("size", size)
     samples = wavelet.size + size - 1 if samples is None else as_count("samples", samples)
+    advice = "Shorten the filter or the trace, or use water_level, which needs no matrix."
+    require_room("The convolution matrix", (samples, size), advice)
     return linalg.toeplitz(np.pad(wavelet, (0, samples))[:samples], np.zeros(size))
 
 
@@ -82,6 +85,7 @@ def ricker(frequency: float, interval: float) -> Vector:
             f"Sample every {COARSEST / frequency:g} s or less."
         )
     half = int(np.ceil(HALF_LENGTH / (frequency * interval)))
+    require_room("The wavelet", (2 * half + 1,), "Give frequency in Hz and interval in s.")
     phase = (np.pi * frequency * interval * np.arange(-half, half + 1)) ** 2
     return (1 - 2 * phase) * np.exp(-phase)
 
@@ -144,6 +148,7 @@ def inverse_filter(
             f"delay is {delay}, but the filter's output ends at sample {last}. "
             "Shorten the delay or lengthen the filter."
         )
+    require_room("The convolution matrix", (last + 1, length), "Shorten the filter.")
     return shaping_filter(wavelet, np.arange(delay + 1) == delay, length, prewhitening=prewhitening)
 
 

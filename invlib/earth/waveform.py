@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_positive, as_vector, require
+from invlib.core.memory import require_room
 
 __all__ = ["reflection_gather"]
 
@@ -43,15 +44,18 @@ def reflection_gather(
     require("depth", depth, depth >= 0, "a depth cannot be negative")
     require("velocity", velocity, velocity > 0, "a velocity must be above zero")
     try:
-        np.broadcast_shapes(depth.shape, velocity.shape)
+        models = np.broadcast_shapes(depth.shape, velocity.shape)
     except ValueError:
         raise InputError(
             f"depth has shape {depth.shape} and velocity {velocity.shape}, but each model needs "
             "one of each."
         ) from None
-    arrival = np.hypot(as_vector("offsets", offsets), 2 * depth[..., None]) / velocity[..., None]
+    offsets, times = as_vector("offsets", offsets), as_vector("times", times)
+    advice = "Pass fewer models at a time, or fewer samples."
+    require_room("The traces", (*models, offsets.size, times.size), advice)
+    arrival = np.hypot(offsets, 2 * depth[..., None]) / velocity[..., None]
     frequency = as_positive("frequency", frequency)
-    now, then = frequency * as_vector("times", times), frequency * arrival[..., None]  # in periods
+    now, then = frequency * times, frequency * arrival[..., None]  # in periods
     # The cosine of a difference, from those of its two terms, needs far fewer cosines.
     wave = np.real(np.exp(2j * np.pi * now) * np.exp(-2j * np.pi * then))
     return wave * np.exp(-np.minimum((now - then) ** 2 / 2, 100))

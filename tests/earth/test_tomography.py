@@ -119,10 +119,29 @@ def test_a_cutoff_tames_noise():
     assert cut.std() < raw.std() / 4
 
 
-@pytest.mark.parametrize("angles", [np.arange(0, 90, 3), np.linspace(0, np.pi, 30)])
-def test_a_missing_wedge_warns(angles):
+def test_a_missing_wedge_warns():
     with pytest.warns(invlib.InversionWarning, match="No projection lies between"):
-        tomo.filtered_backprojection(np.ones((30, 20)), angles)
+        tomo.filtered_backprojection(np.ones((30, 20)), np.arange(0, 90, 3))
+
+
+RADIANS = [np.linspace(0, np.pi, 30), np.radians(np.arange(-180, 180, 7)), [0, np.pi / 2]]
+
+
+@pytest.mark.parametrize("angles", [*RADIANS, np.random.default_rng(0).uniform(0, 6.28, 40)])
+@pytest.mark.parametrize(
+    "method", [tomo.filtered_backprojection, tomo.fourier_reconstruction, tomo.backprojection]
+)
+def test_no_image_is_made_from_radians(method, angles):
+    with pytest.raises(invlib.InputError, match=r"radians.*np.degrees"):
+        method(np.ones((len(angles), 20)), angles)
+
+
+@pytest.mark.parametrize("angles", RADIANS)
+def test_a_projection_refuses_radians_but_not_small_angles(angles):
+    for method, image in (tomo.radon, blob()), (tomo.radon_matrix, 8):
+        with pytest.raises(invlib.InputError, match="radians"):
+            method(image, angles)
+    assert_allclose(tomo.radon(blob(), [0, 1, 2, 3]).sum(axis=1), blob().sum(), rtol=1e-3)
 
 
 @pytest.mark.parametrize("method", [tomo.art, tomo.sirt])

@@ -7,16 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix, Vector
+from invlib.core.memory import require_room, require_time
+from invlib.core.progress import progress_bar
 from invlib.earth.gravity.interface import Grid, as_interface, slab
 
 PAIRS = 30_000  # of stations and prisms at a time: few enough to stay in the processor's cache
+SECONDS = {1: 8e-8, 2: 6e-7}  # that a pair takes, on a profile and on a map
 
 
 def prisms(relief: ArrayLike, spacing: ArrayLike, depth: float, contrast: float) -> Grid:
     """The anomaly in mGal of flat-topped prisms that reach from the reference depth to the relief.
 
     :func:`~invlib.earth.gravity.parker` describes the arguments. Nothing lies beyond the grid, and
-    the time grows as the square of the number of points.
+    the time grows as the square of the number of points: a map above about 150 × 150 is refused.
 
     Returns
     -------
@@ -50,6 +53,8 @@ def prisms_jacobian(relief: ArrayLike, spacing: ArrayLike, depth: float, contras
         A square matrix, with as many rows as `relief` has points.
     """
     grid, steps, depth = as_interface(relief, spacing, depth)
+    advice = "Use a coarser grid, or oldenburg, which needs no matrix."
+    require_room("The Jacobian", (grid.size, grid.size), advice)
     top = depth - grid.ravel()
     rows = [
         sum(sign * _angle(at, top) for sign, at in corners) for corners in _corners(grid, steps)
@@ -59,9 +64,11 @@ def prisms_jacobian(relief: ArrayLike, spacing: ArrayLike, depth: float, contras
 
 def _corners(grid: Grid, steps: Vector) -> Iterator[list[tuple[int, Grid]]]:
     """For a few stations at a time: each corner's sign, and its offset in every prism."""
+    advice = "Use parker with padding='zero', which needs no such sum, or a coarser grid."
+    require_time(f"The sum over {grid.size:,} prisms", SECONDS[grid.ndim] * grid.size**2, advice)
     centres = np.indices(grid.shape).reshape(grid.ndim, -1) * steps[:, None]
     batch = max(1, PAIRS // grid.size)
-    for i in range(0, grid.size, batch):
+    for i in progress_bar(range(0, grid.size, batch), "Prisms", None):
         offset = centres[:, None, :] - centres[:, i : i + batch, None]
         yield [
             (int(np.prod(sides)), offset + (steps * sides / 2)[:, None, None])

@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_filled, as_number, as_positive, require
+from invlib.core.memory import require_room
 
 #: In m³ / (kg s²).
 GRAVITATIONAL_CONSTANT = 6.6743e-11
 
 Grid = NDArray[np.float64]
 MILLIGALS = 1e5  # in 1 m/s²
+WORKING = 4  # grids that a series holds at once: a power, a weight, a spectrum and the sum
 
 
 def slab(thickness: ArrayLike, contrast: float) -> Any:
@@ -41,6 +43,7 @@ def as_grid(name: str, value: ArrayLike, spacing: ArrayLike) -> tuple[Grid, Vect
             f"{name} has shape {np.shape(value)}, but must be a profile or a map of two or more "
             "equally spaced points."
         )
+    require_room(f"The transforms of {name}", (WORKING, *grid.shape), "Use a coarser grid.")
     if np.shape(spacing) == (2,) and np.ndim(value) == 2 and grid.ndim == 1:
         spacing = as_array("spacing", spacing)[np.argmax(np.shape(value))]
     steps = as_filled("spacing", spacing, grid.ndim, f"axis of {name}")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from invlib.core.errors import InputError, InversionError, InversionWarning
 from invlib.core.inputs import as_count, as_number, as_positive, as_vector
+from invlib.core.memory import require_time
 from invlib.core.noise import Noise
 from invlib.core.solution import LEAST_DOF, Solution
 from invlib.earth.gravity.appraisal import FourierAppraisal
@@ -27,6 +28,7 @@ OVERSHOOT = 0.6  # a change that undoes more than this of the last one shows a s
 SHORTER, SHORTEST = 0.7, 0.05  # the factor on the steps after that, and where to give up
 LONGER, RETREATS = 1.25, 10  # by how much and how often a chosen filter yields, if the steps fail
 HARMLESS = 3  # an amplification below this is not why they fail
+SECONDS = 1e-5  # that the iterations take for each point
 TINY = 1e-100  # stands for the variance of a perfect fit, so that it can be divided by
 
 
@@ -106,6 +108,7 @@ def oldenburg(
         If the iteration diverges.
     """
     gravity, steps = as_grid("anomaly", anomaly, spacing)
+    require_time(f"A fit of {gravity.size:,} data", SECONDS * gravity.size, "Use a coarser grid.")
     depth, tolerance = as_positive("depth", depth), as_positive("tolerance", tolerance)
     max_iterations = as_count("max_iterations", max_iterations)
     noise = Noise.of(gravity.size, None if sigma is None else as_positive("sigma", sigma))
@@ -133,7 +136,7 @@ def oldenburg(
         if not kept.ravel()[1:].any():
             raise InputError(
                 f"A high_cut of ({cut[0]:g}, {cut[1]:g}) removes every wave that fits on a grid "
-                f"{max(gravity.shape * steps):g} m long. Give spacing, depth and high_cut in metres."
+                f"{max(gravity.shape * steps):g} m long. Give every length in metres."
             )
         gain = kept * np.exp(np.minimum(k * mean_depth, MOST_EXPONENT))
         first = from_waves(gain * waves)

@@ -16,6 +16,7 @@ import numpy as np
 from scipy import fft, special
 
 from invlib.core.arrays import Vector
+from invlib.core.progress import progress_bar
 from invlib.earth.gravity.interface import Grid
 
 Beyond = Literal["edge", "constant"]
@@ -41,7 +42,8 @@ def pull_of_copies(h: Grid, steps: Vector, depth: float, beyond: Beyond, terms: 
     span = math.asinh(REACH / max(MARGIN * steps.min(), depth - max(h.max(), 0)) / scale)
     nodes, weights = special.roots_legendre(math.ceil(NODES * (span + 1)))
     total = np.zeros_like(h)
-    for u, weight in zip(span * (nodes + 1) / 2, span * weights / 2, strict=True):
+    rule = np.column_stack([nodes + 1, weights]) * span / 2
+    for u, weight in progress_bar(rule, "Padding", None):
         s = scale * math.sinh(u)
         repeated = true = _source(s * h, s * depth, terms)
         for step in steps[::-1]:

@@ -10,12 +10,14 @@ from scipy import fft
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_choice, as_count
+from invlib.core.memory import require_time
 from invlib.earth.gravity.interface import Grid, as_interface, slab
 from invlib.earth.gravity.padding import Beyond, pad, pull_of_copies, unpad
 
 MOST_TERMS = 2000  # enough until the relief comes within about 1 % of the observer
 NEGLIGIBLE = 1e-11  # of the relief: a term that cannot reach this ends the series
 FADED = 7  # of k z, beyond which a wave keeps less than a thousandth of its height
+SECONDS = 3e-6  # that the series and its padding take for each point of a map
 #: A depth of so many spacings, and of so many lengths of the grid, betrays a spacing in km.
 FINEST, NARROWEST = 500, 3
 TOO_NEAR = (
@@ -100,6 +102,7 @@ def parker(
             f"spacing is {steps.min():g} m, so the whole grid is {max(grid.shape * steps):g} m "
             f"long, over an interface {depth:g} m deep. Check that both are in metres."
         )
+    require_time(f"The series on {grid.size:,} points", SECONDS * grid.size, "Use a coarser grid.")
     beyond: Beyond = "constant" if padding == "zero" else "edge"
     padded = grid if padding == "periodic" else pad(grid, beyond)
     frequencies = [fft.fftfreq(n, step) for n, step in zip(padded.shape, steps, strict=True)]

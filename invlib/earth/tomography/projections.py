@@ -13,10 +13,15 @@ from scipy import fft, sparse
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count, as_matrix, as_number, as_positive, as_vector
-from invlib.earth.tomography.rays import ray_lengths
+from invlib.core.memory import require_room, require_time
+from invlib.core.progress import progress_bar
+from invlib.earth.tomography.rays import CROSSING_SECONDS, ray_lengths
 
 WIDE_GAP, LEAST_GAP = 3, 20  # angles are missing from a gap of so many usual ones, and degrees
 OVERSAMPLING = 8  # of a projection's spectrum, so that linear interpolation loses little
+SMEAR_SECONDS = 1.5e-8  # that it takes to add one projection to one pixel
+FULL_TURN = 6.3  # 2π, rounded up
+SMALLER = "Use fewer angles, or average the pixels into larger ones."
 
 
 def offsets(size: int, *, spacing: float = 1.0) -> Vector:
@@ -33,8 +38,8 @@ def offsets(size: int, *, spacing: float = 1.0) -> Vector:
     array([-2.5, -1.5, -0.5,  0.5,  1.5,  2.5])
     """
     size = as_count("size", size)
-    margin = int(np.ceil(size * (np.sqrt(2) - 1) / 2))
-    return _centred(size + 2 * margin) * as_positive("spacing", spacing)
+    require_room("The offsets", (_span(size),), "Use fewer pixels.")
+    return _centred(_span(size)) * as_positive("spacing", spacing)
 
 
 def radon_matrix(size: int, angles: ArrayLike, *, spacing: float = 1.0) -> sparse.csr_array:
@@ -47,8 +52,10 @@ def radon_matrix(size: int, angles: ArrayLike, *, spacing: float = 1.0) -> spars
     scipy.sparse.csr_array
         A row for each line, and a column for each pixel in the order of ``ravel``.
     """
+    size, theta = as_count("size", size), np.radians(_as_degrees(angles))
+    _require_tracing(size, theta.size)
+    require_room("The Radon matrix", (theta.size, size, size), SMALLER)
     s = offsets(size, spacing=spacing)
-    theta = np.radians(as_vector("angles", angles))
     across = np.column_stack([np.cos(theta), np.sin(theta)])[:, None, :]
     along = across[..., ::-1] * [-1, 1] * size * spacing
     middle = s[:, None] * across
@@ -80,11 +87,12 @@ def radon(image: ArrayLike, angles: ArrayLike, *, spacing: float = 1.0) -> Matri
     array([[0., 4., 6., 0.],
            [0., 3., 7., 0.]])
     """
-    image = _as_square(image)
+    image, degrees = _as_square(image), _as_degrees(angles)
+    _require_tracing(len(image), degrees.size)
     return np.array(
         [
             radon_matrix(len(image), angle, spacing=spacing) @ image.ravel()
-            for angle in as_vector("angles", angles)
+            for angle in progress_bar(degrees, "Projections", None)
         ]
     )
 
@@ -106,6 +114,7 @@ def spectrum_slice(
     image = _as_square(image)
     theta = np.radians(as_number("angle", angle))
     k = as_vector("wavenumbers", wavenumbers)[:, None] * as_positive("spacing", spacing)
+    require_room("The waves of the slice", (k.size, len(image), 4), "Use fewer wavenumbers.")
     across, down = (
         np.exp(-1j * part * _centred(len(image))) * np.sinc(part / (2 * np.pi))
         for part in (k * np.cos(theta), k * np.sin(theta))
@@ -127,9 +136,8 @@ def backprojection(sinogram: ArrayLike, angles: ArrayLike) -> Matrix:
     sinogram, degrees, size = _as_sinogram(sinogram, angles)
     x, s = _centred(size), _centred(sinogram.shape[1])
     image = np.zeros((size, size))
-    for projection, theta, share in zip(
-        sinogram, np.radians(degrees), _angle_shares(degrees), strict=True
-    ):
+    views = zip(sinogram, np.radians(degrees), _angle_shares(degrees), strict=True)
+    for projection, theta, share in progress_bar(views, "Backprojection", None, degrees.size):
         image += share * np.interp(x * np.cos(theta) + x[:, None] * np.sin(theta), s, projection)
     return image
 
@@ -145,6 +153,7 @@ def filtered_backprojection(
         A row for each angle and a column for each of the `offsets`, as `radon` returns it.
     angles
         In degrees. They may be unevenly spaced; a wide gap in the half circle draws a warning.
+        Angles that all lie within 2π of zero are refused, as radians.
     spacing
         The side of a pixel.
     cutoff
@@ -186,6 +195,7 @@ def fourier_reconstruction(
     from scipy.interpolate import RegularGridInterpolator
 
     sinogram, degrees, size = _as_sinogram(sinogram, angles)
+    require_room("The spectra", (2 * OVERSAMPLING * size, max(sinogram.shape)), SMALLER)
     _angle_shares(degrees)
     radial = np.linspace(0, np.pi, OVERSAMPLING * size + 1)
     slices = sinogram @ np.exp(-1j * np.outer(_centred(sinogram.shape[1]), radial))
@@ -208,6 +218,34 @@ def _centred(count: int) -> Vector:
     return np.arange(count, dtype=float) - (count - 1) / 2
 
 
+def _span(size: int) -> int:
+    """The number of offsets that span the diagonal of an image."""
+    return size + 2 * int(np.ceil(size * (np.sqrt(2) - 1) / 2))
+
+
+def _require_tracing(size: int, count: int) -> None:
+    seconds = CROSSING_SECONDS * count * _span(size) * 2 * size
+    require_time(f"Projecting {size:,} × {size:,} pixels at {count:,} angles", seconds, SMALLER)
+
+
+def _as_degrees(angles: ArrayLike, rows: int | None = None) -> Vector:
+    """The angles, unless they are radians.
+
+    A few degrees make no image, so the `rows` of a sinogram must span more. A projection may be
+    wanted at any angle, so there the step must also be a round one in radians.
+    """
+    degrees = as_vector("angles", angles, rows, "row of sinogram")
+    step = np.diff(np.unique(degrees)).max(initial=0)
+    if step > 0 and np.abs(degrees).max() <= FULL_TURN:
+        tidy = np.array([np.degrees(step), 2 * np.pi / step])
+        if rows is not None or np.isclose(tidy, tidy.round(), rtol=1e-9, atol=0).any():
+            raise InputError(
+                f"angles run from {degrees.min():.4g} to {degrees.max():.4g}, which looks like "
+                "radians, but they must be in degrees. Pass np.degrees(angles)."
+            )
+    return degrees
+
+
 def _angle_shares(degrees: Vector) -> Vector:
     """The part of the half circle, in radians, that each projection stands for."""
     distinct, which, repeats = np.unique(
@@ -219,7 +257,7 @@ def _angle_shares(degrees: Vector) -> Vector:
     if missing.any():
         begin, width = distinct[gaps.argmax()], gaps.max()
         warnings.warn(
-            f"No projection lies between {begin:g}° and {begin + width:g}° (angles are degrees), "
+            f"No projection lies between {begin:g}° and {begin + width:g}°, "
             "so edges that run along the missing lines are lost and amplitudes are wrong. For such "
             "coverage invert radon_matrix with smooth_inversion.",
             InversionWarning,
@@ -239,9 +277,12 @@ def _as_square(image: ArrayLike) -> Matrix:
 def _as_sinogram(sinogram: ArrayLike, angles: ArrayLike) -> tuple[Matrix, Vector, int]:
     """The checked arguments, and the side of the largest image that the offsets span."""
     sinogram = as_matrix("sinogram", sinogram)
-    degrees = as_vector("angles", angles, len(sinogram), "row of sinogram")
+    degrees = _as_degrees(angles, len(sinogram))
     count = sinogram.shape[1]
-    size = next((n for n in range(count, 0, -1) if offsets(n).size <= count), None)
+    size = next((n for n in range(count, 0, -1) if _span(n) <= count), None)
     if size is None:
         raise InputError(f"sinogram has {count} columns, but an image needs at least 3 offsets.")
+    require_room("The image", (size, size), SMALLER)
+    what = f"Imaging {size:,} × {size:,} pixels from {degrees.size:,} angles"
+    require_time(what, SMEAR_SECONDS * degrees.size * size**2, SMALLER)
     return sinogram, degrees, size

@@ -7,9 +7,12 @@ from scipy import sparse
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_edges, require
+from invlib.core.memory import require_room, require_time
 
 #: Crossings handled at a time: few enough to stay in the processor's cache.
 _BATCH = 60_000
+#: The time that it takes to cross one ray with one grid line.
+CROSSING_SECONDS = 3e-8
 
 
 def ray_lengths(
@@ -58,6 +61,8 @@ def ray_lengths(
             "each. To join every source to every receiver, use all_pairs first."
         )
     start, end = np.broadcast_arrays(start, end)
+    advice, lines = "Use fewer rays or larger cells.", edges[0].size + edges[1].size
+    require_time(f"Tracing {len(start):,} rays", CROSSING_SECONDS * len(start) * lines, advice)
     start, end, share, first = _split_rays_on_edges(start, end, edges)
     lengths = share * np.hypot(*(end - start).T)
 
@@ -66,11 +71,12 @@ def ray_lengths(
         int(np.abs(np.searchsorted(e, end[:, a]) - np.searchsorted(e, start[:, a])).sum())
         for a, e in enumerate(edges)
     )
+    require_room("The list of the rays' lengths", (room,), advice)
     cell_count = (edges[0].size - 1) * (edges[1].size - 1)
     index_type = np.int32 if max(room, cell_count) < 2**31 else np.int64
     values, cells = np.empty(room), np.empty(room, index_type)
     pointers = np.zeros(len(start) + 1, index_type)
-    batch = max(1, _BATCH // (edges[0].size + edges[1].size))
+    batch = max(1, _BATCH // lines)
     for i in range(0, len(start), batch):
         rays = slice(i, i + batch)
         fraction, cell, counts = _trace(start[rays], end[rays], edges)
@@ -189,4 +195,5 @@ def all_pairs(sources: ArrayLike, receivers: ArrayLike) -> tuple[Matrix, Matrix]
     (array([1., 1., 1., 2., 2., 2.]), array([1., 2., 3., 1., 2., 3.]))
     """
     start, end = as_points("sources", sources), as_points("receivers", receivers)
+    require_room("The ends of the rays", (len(start), len(end), 4), "Use fewer of each.")
     return np.repeat(start, len(end), axis=0), np.tile(end, (len(start), 1))

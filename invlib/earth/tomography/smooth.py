@@ -10,6 +10,7 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.differences import grid_differences
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_count, as_vector
+from invlib.core.memory import require_room
 from invlib.core.noise import Noise
 from invlib.core.solution import Solution
 from invlib.linear.damped import damped_least_squares
@@ -90,7 +91,9 @@ def checkerboard(shape: Sequence[int], size: int) -> Matrix:
            [ 1.,  1., -1., -1.],
            [-1., -1.,  1.,  1.]])
     """
-    return (-1.0) ** (np.indices(_as_shape(shape)) // as_count("size", size)).sum(axis=0)
+    shape = _as_shape(shape)
+    require_room("The checkerboard", shape, "Use fewer cells.")
+    return (-1.0) ** (np.indices(shape) // as_count("size", size)).sum(axis=0)
 
 
 def _as_shape(shape: Sequence[int]) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from scipy import special
 from invlib.core.arrays import Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_filled, as_number, as_vector, require
+from invlib.core.memory import require_room
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.nonlinear.marquardt import marquardt
@@ -235,10 +236,11 @@ def _as_well(
         require(name, values, values > 0, "must be above zero")
     t = as_array("time", time)
     try:
-        np.broadcast_shapes(T.shape, S.shape, t.shape, r.shape)
+        shape = np.broadcast_shapes(T.shape, S.shape, t.shape, r.shape)
     except ValueError:
         raise InputError(
             f"transmissivity, storativity, time and distance have shapes {T.shape}, {S.shape}, "
             f"{t.shape} and {r.shape}. Each must be one number, or match the others."
         ) from None
+    require_room("The drawdowns", shape, "Pass fewer models or times at once.")
     return T, S, np.where(t > 0, t, 0.0), r, as_number("rate", rate)

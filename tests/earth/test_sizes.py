@@ -5,7 +5,16 @@ import pytest
 
 from invlib import InputError
 from invlib.core import memory
-from invlib.earth import avo, borehole, deconvolution, gravity, tomography, waveform
+from invlib.earth import (
+    avo,
+    borehole,
+    deconvolution,
+    earthquake,
+    gravity,
+    pumping,
+    tomography,
+    waveform,
+)
 
 MANY = np.linspace(1, 2, 200_000)
 POINTS, ANGLES = np.column_stack([MANY, MANY]), np.arange(180)
@@ -36,6 +45,9 @@ TOO_LARGE = {
     "convolution_matrix": lambda: deconvolution.convolution_matrix([2, -1], 10**12),
     "inverse_filter": lambda: deconvolution.inverse_filter([2, -1], 10**12, delay=10**12),
     "ricker": lambda: deconvolution.ricker(1e-6, 1e-6),
+    "theis": lambda: pumping.theis(MANY[:, None], 1e-4, MANY, 30, 800),
+    "arrival_times": lambda: earthquake.arrival_times(np.tile(POINTS, 2), POINTS, 6),
+    "earthquake.jacobian": lambda: earthquake.jacobian(np.tile(POINTS, 2), POINTS, 6),
     "zoeppritz": lambda: avo.zoeppritz(2000 * MANY, 1000, 2000, 3000, 1500, 2200, MANY),
 }
 

@@ -10,7 +10,7 @@ from invlib.linear import _iterative
 from invlib.linear._iterative import Settings
 
 RNG = np.random.default_rng(0)
-G = sparse.random_array((90, 64), density=0.1, rng=RNG) + sparse.eye_array(90, 64) / 10
+G = sparse.random_array((90, 64), density=0.1, random_state=RNG) + sparse.eye_array(90, 64) / 10
 D, SMOOTH = RNG.normal(size=90), invlib.grid_differences((8, 8))
 
 

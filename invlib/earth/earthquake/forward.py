@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_positive, as_vector, require
+from invlib.core.memory import require_room
 from invlib.earth.earthquake.crust import Array, Crust
 
 Phases = str | Sequence[str] | np.ndarray
@@ -136,13 +137,19 @@ class Network:
     def linearise(self, m: Array) -> tuple[Array, Array]:
         """The arrival times and their Jacobian."""
         if self.crust.vp.size == 1:
+            self._require_room(m)
             return geiger_rows(m, self.stations, self.crust.vp / self.slowdown)
         time, p, by_depth, east, north, offset = self._rays(m)
         outward = self.slowdown * p / np.where(offset > 0, offset, np.inf)
         columns = [outward * east, outward * north, self.slowdown * by_depth, np.ones_like(time)]
         return m[..., 3:] + self.slowdown * time, np.stack(columns, axis=-1)
 
+    def _require_room(self, m: Array) -> None:
+        shape = (*m.shape[:-1], len(self.stations), self.crust.vp.size + len(NAMES))
+        require_room("The rays", shape, "Pass fewer hypocentres at a time.")
+
     def _rays(self, m: Array) -> tuple[Array, ...]:
+        self._require_room(m)
         x, y, z = self.stations.T
         east, north = m[..., 0:1] - x, m[..., 1:2] - y
         offset = np.hypot(east, north)

@@ -251,6 +251,7 @@ def test_the_error_from_a_step_near_the_edge_is_stated(high_cut, sigma, rows, tu
     assert np.median(fit.std) < 3 * np.median(error)
 
 
+@pytest.mark.full
 def test_noise_grows_where_the_interface_is_deep():
     x = 250 * np.arange(-600, 600)
     relief = -1000 * np.exp(-((x / 8e3) ** 2))

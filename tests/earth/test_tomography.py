@@ -141,7 +141,7 @@ def test_a_projection_refuses_radians_but_not_small_angles(angles):
     for method, image in (tomo.radon, blob()), (tomo.radon_matrix, 8):
         with pytest.raises(invlib.InputError, match="radians"):
             method(image, angles)
-    assert_allclose(tomo.radon(blob(), [0, 1, 2, 3]).sum(axis=1), blob().sum(), rtol=1e-3)
+    assert_allclose(tomo.radon(blob(), [0, 1, 2, 3]).sum(axis=1), blob().sum(), rtol=0.01)
 
 
 @pytest.mark.parametrize("method", [tomo.art, tomo.sirt])

@@ -3,6 +3,7 @@
 # The attributes of `Appraisal` are filled by cached properties, which mypy takes for read-only.
 # mypy: disable-error-code="override"
 
+import itertools
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -28,13 +29,21 @@ ALLOWANCE = 1.5
 class FourierAppraisal(Appraisal):
     """The appraisal of `relief` about a mean `depth`, of whose cosine waves a share was `kept`.
 
-    `noise` is the data's error as the thickness of a slab. `Solution` multiplies the variances by
+    The `anomaly` and its `noise` are thicknesses of a slab. `Solution` multiplies the variances by
     `factor` where it estimates the noise, and the edges' part must not grow with that.
     """
 
     def __init__(
-        self, relief: Grid, steps: Vector, depth: float, kept: Grid, noise: float, factor: float
+        self,
+        relief: Grid,
+        anomaly: Grid,
+        steps: Vector,
+        depth: float,
+        kept: Grid,
+        noise: float,
+        factor: float,
     ) -> None:
+        self._anomaly = anomaly
         self.kind, self._noise, self._factor = ErrorKind.NOISE_AND_EDGES, noise, factor
         self._relief, self._steps, self._depth, self._kept = relief, steps, depth, kept
         self._k = np.where(kept > 0, wavenumbers(relief.shape, steps), 0)
@@ -56,7 +65,7 @@ class FourierAppraisal(Appraisal):
     def _edge_errors(self) -> Iterator[Vector]:
         """Independent errors of the relief, one for each belt of ground beyond each edge."""
         gain = self._gain() / np.sqrt(self._factor)
-        for pull in pulls_from_beyond(self._relief, self._steps, self._depth):
+        for pull in pulls_from_beyond(self._relief, self._anomaly, self._steps, self._depth):
             yield from_waves(gain * to_waves(pull)).ravel()
 
     def _matrix(self, weights: Grid) -> Matrix:
@@ -107,29 +116,46 @@ class FourierAppraisal(Appraisal):
         return self.resolution_diagonal
 
 
-def pulls_from_beyond(relief: Grid, steps: Vector, depth: float) -> Iterator[Grid]:
+def pulls_from_beyond(relief: Grid, anomaly: Grid, steps: Vector, depth: float) -> Iterator[Grid]:
     """What the ground beyond the edges may add to the anomaly, as the thickness of a slab.
 
-    The inversion takes that ground for the mirror image of the grid. The true one may depart from
-    the image, out to each distance, by about the range of the relief that far inside. Each belt
-    along an edge is given that departure, and pulls as a sheet as wide as the belt.
+    The inversion takes that ground for the mirror image of the grid. Each belt along an edge
+    departs from the image, and pulls as a sheet of its width.
     """
-    for axis, step in enumerate(steps):
-        for way in (1, -1):
-            inward = np.moveaxis(relief, axis, -1)[..., ::way]
-            x = step * (np.arange(inward.shape[-1]) + 0.5)
-            whole = np.ptp(inward, axis=-1, keepdims=True)
-            near, far = 0.0, max(FIRST_BELT * depth, step)
-            while near < np.inf:
-                inside = np.ptp(inward[..., x <= ALLOWANCE * far], axis=-1, keepdims=True)
-                departure = np.minimum(ALLOWANCE * inside, whole)
-                far = far if far < x[-1] else np.inf
-                share = (np.arctan((x + far) / depth) - np.arctan((x + near) / depth)) / np.pi
-                pull = departure * share
-                if relief.ndim == 2:  # from afar, the departures along the edge blur together
-                    along = wavenumbers(departure.shape[:1], steps[[1 - axis]])[:, None]
-                    blur = np.exp(-along * np.hypot(x + near, depth))
-                    waves = blur * fft.dct(departure, axis=0, norm="ortho")
-                    pull = share * fft.idct(waves, axis=0, norm="ortho")
-                yield np.moveaxis(pull[..., ::way], -1, axis)
-                near, far = far, 2 * far
+    for axis, way in itertools.product(range(relief.ndim), (1, -1)):
+        inward = [np.moveaxis(grid, axis, -1)[..., ::way] for grid in (relief, anomaly)]
+        x = steps[axis] * (np.arange(relief.shape[axis]) + 0.5)
+        for near, far, departure in _belts(inward[0], inward[1], x, depth):
+            if relief.ndim == 2:  # from afar, the departures along the edge blur together
+                along = wavenumbers((len(departure),), steps[[1 - axis]])[:, None]
+                waves = np.exp(-along * np.hypot(x + near, depth)) * fft.dct(departure, axis=0)
+                departure = fft.idct(waves, axis=0)
+            yield np.moveaxis((departure * _sheet(x, near, far, depth))[..., ::way], -1, axis)
+
+
+def _belts(
+    relief: Grid, anomaly: Grid, x: Vector, depth: float
+) -> Iterator[tuple[float, float, Grid]]:
+    """Each belt's distances beyond the edge, and its likely departure. `x` runs inward."""
+
+    def spread(values: Grid, reach: float) -> Grid:
+        return np.ptp(values[..., x <= max(reach, x[1])], axis=-1, keepdims=True)
+
+    # The relief may vary as much outside as it does as far inside.
+    near, far = 0.0, max(FIRST_BELT * depth, 2 * x[0])
+    while near < np.inf:
+        far = far if far < x[-1] else np.inf
+        likely = ALLOWANCE * spread(relief, ALLOWANCE * far)
+        yield near, far, np.minimum(likely, spread(relief, np.inf))
+        near, far = far, 2 * far
+    # And where the anomaly slopes at the edge, a body just outside may be the whole cause.
+    points = max(1, min(np.count_nonzero(x < depth), x.size // 2))
+    slope = np.repeat([1, -1, 0], [points, points, x.size - 2 * points])
+    hidden = anomaly @ slope / (_sheet(x, depth, 2 * depth, depth) @ slope)
+    # That is the extreme, so it counts as two standard deviations. No body rises above the ground.
+    yield depth, 2 * depth, np.clip(hidden, -depth, depth)[..., None] / 2
+
+
+def _sheet(x: Vector, near: float, far: float, depth: float) -> Vector:
+    """The pull at x inside the edge of a sheet from `near` to `far` outside, over a slab's."""
+    return (np.arctan((x + far) / depth) - np.arctan((x + near) / depth)) / np.pi

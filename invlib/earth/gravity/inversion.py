@@ -75,8 +75,9 @@ def oldenburg(
     """The relief of an interface that explains the long waves of a gravity anomaly.
 
     The grid is padded with its mirror images. That is a guess, so ``std`` holds its error as well
-    as the noise's: it allows the interface to vary as much beyond each edge as it does inside.
-    A step that overshoots is shortened, which leaves the answer as it is.
+    as the noise's: it allows the interface to vary as much beyond each edge as it does inside,
+    and a slope of the anomaly at an edge to come from outside. A step that overshoots is
+    shortened, which leaves the answer as it is.
 
     Parameters
     ----------
@@ -178,7 +179,9 @@ def oldenburg(
         history=np.array(changes[1:]),
         evaluations=len(changes),
         _noise=noise,
-        _appraisal=FourierAppraisal(relief, steps, mean_depth, kept, unit, factor),
+        _appraisal=FourierAppraisal(
+            relief, gravity / per_metre, steps, mean_depth, kept, unit, factor
+        ),
         _noise_variance=factor if spare > LEAST_DOF else np.nan,
     )
 

@@ -24,6 +24,9 @@ FIRST_BELT = 0.5  # the width of the nearest belt beyond an edge, in depths; eac
 #: A slope that runs on departs from its image by twice its rise, and the mirror flattens the
 #: estimate near the edge. So the range is read this much farther in, and enlarged as much.
 ALLOWANCE = 1.5
+#: The share of a body just outside that is one standard deviation, so that the 95 % interval has
+#: room for another shape. It is at most half the depth, since no body rises above the ground.
+HIDDEN = 2 / 3
 
 
 class FourierAppraisal(Appraisal):
@@ -152,8 +155,7 @@ def _belts(
     points = max(1, min(np.count_nonzero(x < depth), x.size // 2))
     slope = np.repeat([1, -1, 0], [points, points, x.size - 2 * points])
     hidden = anomaly @ slope / (_sheet(x, depth, 2 * depth, depth) @ slope)
-    # That is the extreme, so it counts as two standard deviations. No body rises above the ground.
-    yield depth, 2 * depth, np.clip(hidden, -depth, depth)[..., None] / 2
+    yield depth, 2 * depth, np.clip(HIDDEN * hidden, -depth / 2, depth / 2)[..., None]
 
 
 def _sheet(x: Vector, near: float, far: float, depth: float) -> Vector:

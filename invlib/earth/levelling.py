@@ -6,7 +6,6 @@ station.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,10 +17,15 @@ from invlib.core.errors import InputError, RankDeficientError
 from invlib.core.inputs import as_number, as_vector
 from invlib.core.solution import Solution
 from invlib.core.summary import counted
+from invlib.earth._blunders import standardised
 from invlib.earth._inputs import as_label, as_labels
-from invlib.linear.constrained import constrained_least_squares
+from invlib.linear._network import network_fit
+from invlib.linear.operators import dense
+from invlib.linear.system import System
 
 __all__ = ["adjust", "kernel", "normalised_residuals", "pieces", "stations"]
+
+MOST_SHOWN = 100  # pieces without a datum, in an error
 
 
 def stations(start: Iterable[Any], end: Iterable[Any]) -> list[str]:
@@ -55,7 +59,7 @@ def kernel(start: Iterable[Any], end: Iterable[Any]) -> Matrix:
            [ 0., -1.,  1.],
            [ 1.,  0., -1.]])
     """
-    return _kernel(*_network(start, end))
+    return dense("The kernel", _kernel(*_network(start, end)))
 
 
 def pieces(start: Iterable[Any], end: Iterable[Any]) -> list[list[str]]:
@@ -104,7 +108,7 @@ def adjust(
     Raises
     ------
     RankDeficientError
-        If a piece of the network has no held station. The message names every such piece.
+        If a piece of the network has no held station. The message names such pieces.
 
     Examples
     --------
@@ -117,10 +121,9 @@ def adjust(
     d = as_vector("difference", difference, len(lines), "line")
     known = _known_heights(held, names)
     _require_datum(_pieces(names, lines), known, names)
-    F = np.array([[name == station for name in names] for station in known], dtype=float)
-    G, h = _kernel(names, lines), list(known.values())
-    solution = constrained_least_squares(G, d, F, h, sigma=sigma, names=names)
-    return replace(solution, method="Levelling adjustment")
+    fixed = {j: known[name] for j, name in enumerate(names) if name in known}
+    system = System.of(_kernel(names, lines), d, sigma, names=names)
+    return network_fit(system, fixed, "Levelling adjustment")
 
 
 def normalised_residuals(solution: Solution) -> Vector:
@@ -150,9 +153,7 @@ def normalised_residuals(solution: Solution) -> Vector:
     """
     if not isinstance(solution, Solution) or solution._noise.correlated:
         raise InputError("solution must be a fit to independent data, such as adjust returns.")
-    redundancy = 1 - solution.importance
-    spread = solution.sigma * np.sqrt(np.where(redundancy > 1e-12, redundancy, np.nan))
-    return np.divide(solution.residual, spread, out=spread.copy(), where=spread > 0)
+    return standardised(solution)
 
 
 def _network(start: Any, end: Any) -> tuple[list[str], NDArray[np.intp]]:
@@ -176,10 +177,9 @@ def _network(start: Any, end: Any) -> tuple[list[str], NDArray[np.intp]]:
     return list(column), np.array([[column[a] for a in first], [column[b] for b in last]]).T
 
 
-def _kernel(names: list[str], lines: NDArray[np.intp]) -> Matrix:
-    G = np.zeros((len(lines), len(names)))
-    np.put_along_axis(G, lines, np.array([-1.0, 1.0]), axis=1)
-    return G
+def _kernel(names: list[str], lines: NDArray[np.intp]) -> sparse.csr_array:
+    entries = np.tile([-1.0, 1.0], len(lines)), (np.arange(lines.size) // 2, lines.ravel())
+    return sparse.csr_array(entries, shape=(len(lines), len(names)))
 
 
 def _pieces(names: list[str], lines: NDArray[np.intp]) -> list[list[str]]:
@@ -187,7 +187,9 @@ def _pieces(names: list[str], lines: NDArray[np.intp]) -> list[list[str]]:
 
     joined = sparse.coo_array((np.ones(len(lines)), tuple(lines.T)), shape=(len(names),) * 2)
     count, piece = connected_components(joined, directed=False)
-    groups = [[names[j] for j in np.flatnonzero(piece == k)] for k in range(count)]
+    groups: list[list[str]] = [[] for _ in range(count)]
+    for name, k in zip(names, piece, strict=True):
+        groups[k].append(name)
     return sorted(groups, key=len, reverse=True)
 
 
@@ -200,9 +202,10 @@ def _known_heights(held: Any, names: list[str]) -> dict[str, float]:
             f"such as {{{names[0]!r}: 100.0}}."
         )
     known: dict[str, float] = {}
+    present = set(names)
     for key, value in held.items():
         station, height = as_label("A key of held", key), as_number(f"held[{key!r}]", value)
-        if station not in names:
+        if station not in present:
             raise InputError(
                 f"held names station {station!r}, which is on no line. Check its spelling, or "
                 f"leave it out. The stations are {_listed(names)}."
@@ -223,8 +226,9 @@ def _require_datum(groups: list[list[str]], known: dict[str, float], names: list
     if len(groups) > 1:
         lack = counted(len(adrift), "of them lacks", "of them lack")
         subject = f"The network is in {len(groups)} pieces that no line joins, and {lack} a datum"
-    listing = "".join(f"\n  {len(group)} stations: {_listed(group)}" for group in adrift)
-    free = np.column_stack([np.isin(names, group) / np.sqrt(len(group)) for group in adrift])
+    shown = adrift[:MOST_SHOWN]
+    listing = "".join(f"\n  {len(group)} stations: {_listed(group)}" for group in shown)
+    free = np.column_stack([np.isin(names, group) / np.sqrt(len(group)) for group in shown])
     raise RankDeficientError(
         f"{subject}:{listing}\nLevelling gives only differences, so such a group can move up or "
         "down as a whole. Put the height of one station of each group into held.",

@@ -9,30 +9,33 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
-from invlib.core.inputs import as_array, as_vector, require
+from invlib.core.inputs import as_array, as_number, as_vector, require
+from invlib.core.memory import require_room
 from invlib.core.solution import Solution
 from invlib.earth._inputs import as_labels, rising
-from invlib.linear.constrained import constrained_least_squares
-from invlib.linear.least_squares import least_squares
+from invlib.linear._network import network_fit
+from invlib.linear.operators import dense
+from invlib.linear.system import System
 
 __all__ = ["delay", "depth", "invert", "kernel", "line_kernel", "parameter_names"]
 
 
-def time_term_rows(i: NDArray[np.intp], j: NDArray[np.intp], X: Vector) -> Matrix:
+def time_term_rows(i: NDArray[np.intp], j: NDArray[np.intp], X: Vector) -> sparse.csr_array:
     """G for picks whose source's delay is in column i, and whose receiver's is in j.
 
     t = delta_i + gamma_j + s X,   with the slowness s in the last column
+
+    Only the three entries of each row are stored.
     """
-    picks = np.arange(len(X))
-    G = np.zeros((len(X), max(i.max(), j.max()) + 2))
-    G[picks, i] += 1
-    G[picks, j] += 1
-    G[:, -1] = X
-    return G
+    picks, ones = np.arange(len(X)), np.ones(len(X))
+    last = np.full(len(X), max(i.max(), j.max()) + 1)
+    rows, columns = np.r_[picks, picks, picks], np.r_[i, j, last]
+    return sparse.csr_array((np.r_[ones, ones, X], (rows, columns)))
 
 
 def delay(depth: ArrayLike, upper: ArrayLike, lower: ArrayLike) -> Any:
@@ -111,12 +114,7 @@ def kernel(
            [ 1.,  0.,  0.,  1., 20.],
            [ 0.,  1.,  1.,  0., 15.]])
     """
-    ends = _ends(source, receiver, shared)
-    X = as_vector("distance", distance, len(ends) // 2, "pick")
-    require("distance", X, X >= 0, "cannot be negative. Pass np.abs(offset)")
-    column = {name: k for k, name in enumerate(dict.fromkeys(ends))}
-    i, j = np.reshape([column[name] for name in ends], (2, -1))
-    return time_term_rows(i, j, X)
+    return dense("The kernel", time_term_rows(*_survey(source, receiver, distance, shared)[1:]))
 
 
 def line_kernel(
@@ -152,6 +150,7 @@ def line_kernel(
     for name, x in (("source_x", start), ("receiver_x", end)):
         rule = f"the nodes span only {nodes[0]:g} to {nodes[-1]:g}. Add a node there"
         require(name, x, (nodes[0] <= x) & (x <= nodes[-1]), rule)
+    require_room("The kernel", (start.size, nodes.size), "Use fewer nodes.")
     delays = [
         np.interp(start, nodes, hat) + np.interp(end, nodes, hat) for hat in np.eye(nodes.size)
     ]
@@ -193,28 +192,23 @@ def invert(
     RankDeficientError
         If the layout leaves more undetermined, as when every shot is on one side of the spread.
     """
-    source, receiver = as_labels("source", source), as_labels("receiver", receiver)
-    G = kernel(source, receiver, distance, shared=shared)
-    time = as_vector("time", time, len(G), "pick")
-    names = parameter_names(source, receiver, shared=shared)
+    column, i, j, X = _survey(source, receiver, distance, shared)
+    names, time = list(column), as_vector("time", time, X.size, "pick")
     known = dict(known or {})
     for name in known:
-        if name not in names:
+        if name not in column:
             raise InputError(f"known has {name!r}, but the parameters have names like {names[:3]}.")
-    fixed = [names.index(name) for name in known]
-    rows, notes = list(np.eye(len(names))[fixed]), []
-    for free in _seesaws(G):
-        if not free[fixed].any():
-            rows.append((free > 0) / np.sum(free > 0) - (free < 0) / np.sum(free < 0))
-            notes.append(
-                f"The times cannot tell the delays on the side of {names[free.argmax()]} from "
-                f"those on the side of {names[free.argmin()]}: their means were made equal."
-            )
-    if rows:
-        h = [*known.values(), *[0.0] * len(notes)]
-        fit = constrained_least_squares(G, time, rows, h, sigma=sigma, names=names)
-    else:
-        fit = least_squares(G, time, sigma=sigma, names=names)
+    held = {column[name]: as_number(f"known[{name!r}]", value) for name, value in known.items()}
+    seesaws = _seesaws(i, j, list(held))
+    system = System.of(time_term_rows(i, j, X), time, sigma, names=names)
+    fit = network_fit(system, held, "Time terms", seesaws)
+    notes = [
+        f"The times cannot tell the delays on the side of {names[up]} from those on the side of "
+        f"{names[down]}: their means were made equal."
+        for up, down in (
+            zip(seesaws.argmax(0), seesaws.argmin(0), strict=True) if seesaws.nnz else ()
+        )
+    ]
     if fit.model[-1] > 0:
         notes.append(f"Refractor velocity {1 / fit.model[-1]:.4g}.")
     else:
@@ -222,16 +216,31 @@ def invert(
     return replace(fit, method="Time terms", notes=(*fit.notes, *notes))
 
 
-def _seesaws(G: Matrix) -> list[Vector]:
-    """The null vectors of +1 and −1: one for each group of sites whose picks all join two sides."""
-    sites = G.shape[1] - 1
-    joined = G[:, :sites].T @ G[:, :sites]
-    np.fill_diagonal(joined, np.any(G[:, :sites] == 2, axis=0))
-    # Each site appears once for each sign, and a pick joins opposite signs.
-    _, group = connected_components(np.kron([[0, 1], [1, 0]], joined), directed=False)
-    plus, minus = group[:sites], group[sites:]
-    sides = np.unique(plus[plus < minus])
-    return [np.append((plus == side) * 1.0 - (minus == side), 0) for side in sides]
+def _seesaws(i: NDArray[np.intp], j: NDArray[np.intp], held: list[int]) -> sparse.csc_array:
+    """Null vectors of +1 and −1: one for each unheld group whose picks all join two sides."""
+    size = max(i.max(), j.max()) + 2
+    # Each site appears once for each sign, and a pick joins opposite signs. A held one joins both.
+    a, b = (np.r_[ends, held, size - 1].astype(int) for ends in (i, j))
+    joined = sparse.coo_array(
+        (np.ones(2 * a.size), (np.r_[a, b], size + np.r_[b, a])), [2 * size] * 2
+    )
+    plus, minus = connected_components(joined, directed=False)[1].reshape(2, size)
+    loose = np.flatnonzero(plus != minus)
+    groups, group = np.unique(np.minimum(plus, minus)[loose], return_inverse=True)
+    signs = np.sign(minus - plus)[loose] * 1.0
+    return sparse.csc_array((signs, (loose, group)), (size, groups.size))
+
+
+def _survey(
+    source: Iterable[Hashable], receiver: Iterable[Hashable], distance: ArrayLike, shared: bool
+) -> tuple[dict[str, int], NDArray[np.intp], NDArray[np.intp], Vector]:
+    """The column of each parameter; and each pick's two columns and its distance."""
+    ends = _ends(source, receiver, shared)
+    X = as_vector("distance", distance, len(ends) // 2, "pick")
+    require("distance", X, X >= 0, "cannot be negative. Pass np.abs(offset)")
+    column = {name: k for k, name in enumerate(dict.fromkeys([*ends, "slowness"]))}
+    i, j = np.reshape([column[name] for name in ends], (2, -1))
+    return column, i, j, X
 
 
 def _ends(source: Iterable[Hashable], receiver: Iterable[Hashable], shared: bool) -> list[str]:

@@ -58,7 +58,7 @@ class Solution:
     evaluations
         How many models it evaluated.
     rivals
-        Other minima that fit about as well, each a `Solution`. Only a global search looks for them.
+        Other minima that fit about as well, each a `Solution`. Not every method looks for them.
     """
 
     model: Vector

@@ -14,6 +14,7 @@ from invlib.datasets._field.synthetic import (
 )
 from invlib.datasets._readers.ert.read import read_ert
 from invlib.datasets._readers.levelling import read_levelling
+from invlib.datasets._readers.picks import read_crust, read_picks
 from invlib.datasets._readers.soundings import read_sounding, read_soundings
 from invlib.datasets._readers.table import Table, read_table
 from invlib.datasets._readers.traveltimes import read_traveltimes
@@ -30,8 +31,10 @@ __all__ = [
     "myanmar_sounding",
     "oude_korendijk",
     "pearson_york",
+    "read_crust",
     "read_ert",
     "read_levelling",
+    "read_picks",
     "read_sounding",
     "read_soundings",
     "read_table",

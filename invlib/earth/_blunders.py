@@ -15,7 +15,10 @@ Fit = TypeVar("Fit", bound=Solution)
 
 UNCHECKED = 1e-6  # a datum that decides all but this share of its own prediction has no check
 FALSE_ALARM = 0.005  # the share of sound surveys that lose a reading
-MANY = 20  # degrees of freedom: with more, the residuals point at a blunder and give the scatter
+FEW, MANY = (
+    6,
+    20,
+)  # degrees of freedom: with more, residuals point at a blunder; and give the scatter
 RIVAL = 4  # of chi-squared: a reading whose removal does this nearly as well may be the bad one
 MOST_LOST = 0.2  # of the readings; if more stand out, the model is at fault
 
@@ -42,8 +45,12 @@ def without_blunders(refit: Callable[[Mask], Fit], used: Mask, finest: float) ->
             scatter, suspects = np.nanmedian(w) / special.ndtri(0.75), w > np.nanmax(w) / 1.2
         elif given and fit.chi2 < special.ndtri(tail) ** 2:
             break
-        else:  # one blunder among few can drag a fit anywhere, so each is left out in turn
-            rest = np.array([refit(used & (rows != i)).chi2 for i in rows[used]])
+        else:
+            if dof > FEW:
+                w = np.nan_to_num(standardised(fit)) * (1 if given else fit.sigma)
+                rest = np.maximum(fit.chi2 - w**2, 0)
+            else:  # one blunder among few can drag a fit anywhere, so each is left out in turn
+                rest = np.array([refit(used & (rows != i)).chi2 for i in rows[used]])
             w, scatter = np.sqrt(np.maximum(fit.chi2 - rest, 0)), np.sqrt(rest.min() / dof)
             suspects = rest <= rest.min() + RIVAL * max(scatter**2, given)
         limit = -special.stdtrit(dof, tail) * max(scatter, 1 if given else finest)

@@ -1,15 +1,19 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import optimize
+from scipy import optimize, stats
 
-from benchmarks.earthquake import BESIDE, INSIDE, OUTSIDE, STATIONS, VALLEY, coverage
 from invlib import InputError, InversionError, InversionWarning, error_ellipse
 from invlib.datasets import calaveras
 from invlib.earth import earthquake
 from invlib.earth.earthquake import Crust, arrival_times, locate
+from invlib.earth.earthquake.forward import geographic
+from tests.calibration.cases_networks import EIGHT as STATIONS
+from tests.calibration.cases_networks import SEABED
 
 CRUST = Crust([0, 3, 12, 25], [4, 5.8, 6.4, 8])
 TRUTH = np.array([3.0, -2, 9, 1])
@@ -122,7 +126,8 @@ def test_a_blast_on_a_station_stays_out_of_the_air(velocity, seed):
 
 def test_a_shallow_event_gets_a_limit_on_its_depth():
     event = locate(arrival_times([3, 2, 0, 0], STATIONS, 6), STATIONS, 6, sigma=0.1)
-    limit = float(event.notes[0].split("less than ")[1].split()[0])
+    (_, _, top, _), (_, _, limit, _) = event.interval()
+    assert top == 0
     assert event.depth_profile([0.98 * limit])[0] < 3.84 < event.depth_profile([1.02 * limit])[0]
 
 
@@ -192,7 +197,7 @@ def test_picks_at_one_station_locate_nothing():
         (lambda: locate(np.ones(8), STATIONS.T, 6), "column_stack"),
         (lambda: locate(np.ones(8), STATIONS, -6), "velocity is -6"),
         (lambda: locate(np.ones(8), STATIONS, 6, ["Pn"]), "'P' or 'S'"),
-        (lambda: locate(np.ones(8), STATIONS, 6, start=[1, 2]), "start has 2"),
+        (lambda: locate(np.arange(8), STATIONS, 6, start=[1, 2]), "start has 2"),
         (lambda: arrival_times([1, 2, 3], STATIONS, 6), "4 values"),
         (lambda: arrival_times(TRUTH, [[0, 0, 7]], Crust([0, 5], [6, 5])), "under a layer faster"),
         (lambda: Crust([2, 10], [5, 6]), "not its thickness"),
@@ -205,22 +210,81 @@ def test_bad_input_is_named(call, message):
         call()
 
 
-@pytest.mark.full
+@pytest.mark.parametrize("tilt", [0, 0.1])
+@pytest.mark.parametrize("start", [None, [0, 0, 0.5]])
+def test_an_event_under_the_seabed_comes_with_its_mirror_image(tilt, start):
+    stations = SEABED + np.outer(SEABED[:, 0], [0, 0, tilt])
+    times = arrival_times([0, 0, 7, 0], stations, 6)
+    with pytest.warns(InversionWarning, match="fits nearly as well"):
+        event = locate(times, stations, 6, sigma=0.02, start=start)
+    image = 7 - 6 / (1 + tilt**2)
+    assert_allclose(sorted(each.model[2] for each in (event, *event.rivals)), [image, 7], atol=1e-3)
+    lower, upper = event.interval()
+    assert lower[2] < image < 7 < upper[2]
+    assert "std" not in str(event)
+
+
+@pytest.mark.parametrize("source", [TRUTH, [45, 10, 9, 1]])
 @pytest.mark.parametrize("sigma", [0.1, None])
-def test_the_ellipse_holds_the_truth_95_times_in_100(sigma):
-    assert coverage(1000, STATIONS, INSIDE, 6, sigma)[0] == pytest.approx(0.95, abs=0.018)
+def test_intervals_and_the_region_end_where_scipy_finds_the_misfit_to_have_risen(source, sigma):
+    times = noisy(source, STATIONS, seed=3)
+    with warnings.catch_warnings(action="ignore", category=InversionWarning):
+        event = locate(times, STATIONS, 6, sigma=sigma)
+
+    def rise(held, values):
+        def residual(m):
+            m = m.copy()
+            m[held] = values
+            return (arrival_times(m, STATIONS, 6) - times) / (sigma or 1)
+
+        least = min(
+            optimize.least_squares(residual, [*event.model[:2], z, 1]).cost for z in (3, 30)
+        )
+        return (2 * least - event.chi2) / (1 if sigma else event.chi2 / 4)
+
+    for j, ends in enumerate(np.transpose(event.interval())):
+        for end in ends[np.isfinite(ends) & (ends != 0)]:
+            assert rise(j, end) == pytest.approx(3.84 if sigma else 7.71, rel=0.02)
+    point = np.add(event.model[:2], [1, -0.5])
+    level = stats.chi2(2).cdf if sigma else lambda value: stats.f(2, 4).cdf(value / 2)
+    assert event.confidence(*point) == pytest.approx(level(rise([0, 1], point)), abs=1e-3)
 
 
-@pytest.mark.full
-def test_the_ellipse_fails_outside_a_small_network_but_not_in_silence():
-    held, warned = coverage(150, STATIONS / 4, OUTSIDE, 6, 0.1)
-    assert held < 0.85
-    assert warned > 0.5
+def test_outside_the_network_the_ellipse_goes_round_the_region_or_is_open():
+    times = arrival_times([50, 0, 9, 0], STATIONS, 6)
+    event = locate(times, STATIONS, 6, sigma=0.1)
+    outline = event.ellipse().outline(event.model[:2])
+    assert 0.94 < event.confidence(*outline).min() < 0.96
+    assert event.ellipse().major > 1.1 * error_ellipse(event.covariance[:2, :2], 0.95).major
+    with pytest.warns(InversionWarning):
+        event = locate(arrival_times([50, 0, 9, 0], STATIONS / 4, 6), STATIONS / 4, 6, sigma=0.1)
+    assert event.ellipse().major == event.interval()[1][0] == np.inf
 
 
-@pytest.mark.full
-def test_the_ellipse_allows_for_depth_even_when_the_fit_ends_at_the_surface():
-    assert coverage(150, VALLEY, BESIDE, 6, 0.1)[0] > 0.9
+@pytest.mark.parametrize("sigma", [0.1, None])
+@pytest.mark.parametrize(
+    ("lengths", "clock", "velocity", "likely"),
+    [
+        (1000, 1, 6, "probably in metres"),
+        (20, 0.02, 6, "probably in metres"),
+        (1, 1, 6000, "m/s: divide"),
+        (1, 1000, 6, "in ms"),
+        (1 / 111, 1, 6, "in degrees"),
+        (1, 1 / 86400, 6, "not in seconds"),
+        ([1, 1, 1000], 1, 6, "above or below depth 0"),
+        (1, 1, Crust([0, 5000], [5, 6]), "layer starts at 5000"),
+    ],
+)
+def test_a_wrong_unit_is_refused_and_named(lengths, clock, velocity, likely, sigma):
+    stations = np.column_stack([STATIONS, np.full(8, -0.4)])
+    with pytest.raises(InputError, match=likely):
+        locate(clock * noisy(TRUTH, stations), stations * lengths, velocity, sigma=sigma)
+
+
+def test_map_coordinates_turn_back_into_degrees():
+    places = np.array([[-41.0, -178.5], [-38, 177]])
+    points = earthquake.local_coordinates(*places.T, (-40, 179))
+    assert_allclose(geographic(points, (-40, 179)), places, atol=1e-9)
 
 
 def test_field_events_converge_even_on_a_corner_of_the_misfit(data_dir):

@@ -46,7 +46,7 @@ def test_two_balanced_spreads_agree_with_the_dense_solver():
 
 def test_errors_a_billion_times_apart_still_share_out_a_loop():
     fit = levelling.adjust(
-        "A B C".split(), "B C A".split(), [1, 1, -1], {"A": 0}, sigma=[1, 1e-9, 1]
+        ["A", "B", "C"], ["B", "C", "A"], [1, 1, -1], {"A": 0}, sigma=[1, 1e-9, 1]
     )
     assert_allclose([fit.model, fit.std], [[0, 0.5, 1.5], [0, 0.5**0.5, 0.5**0.5]], atol=1e-8)
 

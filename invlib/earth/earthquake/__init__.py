@@ -5,16 +5,20 @@ Lengths are in km and times in s. The axes point east, north and down, and a hyp
 """
 
 from invlib.earth.earthquake.crust import Crust
+from invlib.earth.earthquake.events import LocatedEvents, Picks, locate_events
 from invlib.earth.earthquake.forward import arrival_times, jacobian, local_coordinates
 from invlib.earth.earthquake.location import Location, locate
 from invlib.earth.earthquake.problems import location_problem
 
 __all__ = [
     "Crust",
+    "LocatedEvents",
     "Location",
+    "Picks",
     "arrival_times",
     "jacobian",
     "local_coordinates",
     "locate",
+    "locate_events",
     "location_problem",
 ]

@@ -116,6 +116,19 @@ def local_coordinates(latitude: ArrayLike, longitude: ArrayLike, origin: ArrayLi
     return np.column_stack([outward * np.sin(turn), y - y[0]])[1:]
 
 
+def geographic(points: Matrix, origin: tuple[float, float]) -> Matrix:
+    """Rows of latitude and longitude for rows of east and north: `local_coordinates` undone."""
+    phi, squash = np.radians(origin[0]), np.array([1, 1, 1 / (1 - ECCENTRICITY2)])
+    up, north = np.array([[np.cos(phi), 0, np.sin(phi)], [-np.sin(phi), 0, np.cos(phi)]])
+    touching = RADIUS / np.sqrt(up @ (up / squash)) * up / squash
+    on_map = touching + np.outer(points[:, 0], [0, 1, 0]) + np.outer(points[:, 1], north)
+    a, b, c = up**2 @ squash, on_map @ (squash * up), on_map**2 @ squash - RADIUS**2
+    with np.errstate(invalid="ignore"):  # beyond the Earth's rim there is no such place
+        x, y, z = (squash * (on_map + np.outer((np.sqrt(b**2 - a * c) - b) / a, up))).T
+    longitude = (origin[1] + np.degrees(np.arctan2(y, x)) + 180) % 360 - 180
+    return np.column_stack([np.degrees(np.arctan2(z, np.hypot(x, y))), longitude])
+
+
 class Network:
     """Stations, phases and crust, checked once. Its methods trust the hypocentres they get."""
 

@@ -1,6 +1,7 @@
 """Straight-ray tomography: kernels, projections, and direct and iterative reconstructions."""
 
 from invlib.earth.tomography.algebraic import art, sirt
+from invlib.earth.tomography.crosshole import Tomogram, invert_crosshole
 from invlib.earth.tomography.projections import (
     backprojection,
     filtered_backprojection,
@@ -14,12 +15,14 @@ from invlib.earth.tomography.rays import all_pairs, ray_lengths
 from invlib.earth.tomography.smooth import checkerboard, smooth_inversion
 
 __all__ = [
+    "Tomogram",
     "all_pairs",
     "art",
     "backprojection",
     "checkerboard",
     "filtered_backprojection",
     "fourier_reconstruction",
+    "invert_crosshole",
     "offsets",
     "radon",
     "radon_matrix",

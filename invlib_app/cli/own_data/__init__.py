@@ -6,6 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from invlib_app.cli.own_data import arrivals
+
 
 def add_commands(subparsers: Any) -> None:
     """Add ``fit`` and ``invert`` to the result of a parser's `add_subparsers`."""
@@ -74,6 +76,10 @@ def add_commands(subparsers: Any) -> None:
         "--topography", action="store_true", help="the electrodes are on the ground"
     )
 
+    quake = _command(kinds, "earthquake", "earthquake", "locate earthquakes from their picks")
+    times = _command(kinds, "traveltimes", "traveltimes", "invert refraction or crosshole picks")
+    arrivals.add_options(quake, times)
+
     for parser in (sounding, ert):
         parser.add_argument(
             "--error",
@@ -81,7 +87,7 @@ def add_commands(subparsers: Any) -> None:
             metavar="PERCENT",
             help="the error of every reading, in place of those in the file",
         )
-    for parser in (fit, sounding, ert):
+    for parser in (fit, sounding, ert, quake, times):
         parser.add_argument("--sheet", help="the sheet of a workbook that has several")
         parser.add_argument(
             "--header", type=int, metavar="LINE", help="the line of the header, or 0 for none"

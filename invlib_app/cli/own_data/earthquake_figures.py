@@ -43,7 +43,9 @@ def many_events(picks: Picks, found: LocatedEvents, ranges: Matrix) -> Figure:
     trend = np.linalg.svd(about, full_matrices=False).Vh[0]
     bearing = np.arctan2(trend[0], trend[1]) % np.pi
     across = about @ [np.cos(bearing), -np.sin(bearing)]
-    section.vlines(across, *ranges[:, :, 2].T, color="0.8", linewidth=0.5, label="95 % range")
+    section.vlines(
+        across, ranges[:, 0, 2], ranges[:, 1, 2], color="0.8", linewidth=0.5, label="95 % range"
+    )
     for ax, points in [(close, models[:, :2].T), (section, (across, models[:, 2]))]:
         ax.plot(*points, ".", color="C1", markersize=3)
     close.set(**MAP, title="Epicentres")

@@ -152,7 +152,7 @@ def _belts(
         yield near, far, np.minimum(likely, spread(relief, np.inf))
         near, far = far, 2 * far
     # And where the anomaly slopes at the edge, a body just outside may be the whole cause.
-    points = max(1, min(np.count_nonzero(x < depth), x.size // 2))
+    points = max(1, min(int(np.count_nonzero(x < depth)), x.size // 2))
     slope = np.repeat([1, -1, 0], [points, points, x.size - 2 * points])
     hidden = anomaly @ slope / (_sheet(x, depth, 2 * depth, depth) @ slope)
     yield depth, 2 * depth, np.clip(HIDDEN * hidden, -depth / 2, depth / 2)[..., None]

@@ -46,8 +46,8 @@ def many_events(picks: Picks, found: LocatedEvents, ranges: Matrix) -> Figure:
     section.vlines(
         across, ranges[:, 0, 2], ranges[:, 1, 2], color="0.8", linewidth=0.5, label="95 % range"
     )
-    for ax, points in [(close, models[:, :2].T), (section, (across, models[:, 2]))]:
-        ax.plot(*points, ".", color="C1", markersize=3)
+    for ax, x, y in [(close, models[:, 0], models[:, 1]), (section, across, models[:, 2])]:
+        ax.plot(x, y, ".", color="C1", markersize=3)
     close.set(**MAP, title="Epicentres")
     close.set_aspect("equal", "datalim")
     title = f"Section, looking toward {np.degrees(bearing):.0f}°"

@@ -100,7 +100,7 @@ def test_a_wrong_transpose(back, message):
     ],
 )
 def test_a_heavy_row_is_not_mistaken_for_convergence(solve, row):
-    kernel, sigma = sparse.vstack([G, row]), [1] * 90 + [1e-12]
+    kernel, sigma = sparse.vstack([G, np.atleast_2d(row)]), [1] * 90 + [1e-12]
     with pytest.warns(invlib.InversionWarning, match="outweigh"):
         assert not solve(kernel, [*D, 1], sigma=sigma, solver="iterative").converged
 

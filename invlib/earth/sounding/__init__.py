@@ -5,6 +5,7 @@ half-space.
 """
 
 from invlib.earth.sounding.data import Sounding
+from invlib.earth.sounding.fit import LayeredFit, SoundingFit
 from invlib.earth.sounding.forward import (
     apparent_resistivity,
     geometric_factor,
@@ -12,10 +13,11 @@ from invlib.earth.sounding.forward import (
     resistivity_transform,
     wenner,
 )
-from invlib.earth.sounding.inversion import SoundingFit, invert_layers, invert_smooth
+from invlib.earth.sounding.inversion import invert_layers, invert_smooth
 from invlib.earth.sounding.problems import layered_problem, smooth_problem
 
 __all__ = [
+    "LayeredFit",
     "Sounding",
     "SoundingFit",
     "apparent_resistivity",

@@ -20,6 +20,7 @@ from pygimli.physics.ves import VESModelling, VESRhoModelling
 from simpeg.electromagnetics.static import resistivity as dc
 from threadpoolctl import threadpool_limits
 
+from invlib import marquardt
 from invlib.core.arrays import Matrix, Vector
 from invlib.earth import sounding
 from invlib.earth.sounding import _hankel
@@ -113,7 +114,9 @@ def inversions(data: sounding.Sounding) -> tuple[Callable[[], Vector], ...]:
 
     def ours() -> Vector:
         _hankel._design.cache_clear()
-        fit = sounding.invert_smooth(data, error=ERROR, thickness=THICKNESS, target=target)
+        fit = sounding.invert_smooth(
+            data, error=ERROR, shift=0, screen=False, thickness=THICKNESS, target=target
+        )
         return fit.apparent_resistivity
 
     def by_simpeg() -> Vector:
@@ -190,7 +193,7 @@ def field_model() -> None:
         "\n| Mawlamyine 3, three layers, 5 % errors | ohm m | m | chi-squared |\n|---|---|---|---|"
     )
     problem = sounding.layered_problem(data, 3, error=0.05)
-    ours = sounding.invert_layers(data, 3, error=0.05).model
+    ours = marquardt(problem, [800, 200, 100, 5, 10]).model
     for name, m in [("invlib", ours), (f"pyGIMLi {pygimli.__version__}", np.roll(theirs, 3))]:
         print(f"| {name} | {m[:3].round(1)} | {m[3:].round(2)} | {problem.objective(m):.2f} |")
 

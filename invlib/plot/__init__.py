@@ -7,7 +7,7 @@ from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.posteriors import corner, trace
 from invlib.plot.resistivity import pseudosection, resistivity_section
 from invlib.plot.sliders import slider
-from invlib.plot.soundings import layers, sounding_curve, sounding_fit
+from invlib.plot.soundings import layers, sounding_curve, sounding_fit, sounding_section
 from invlib.plot.style import use_style
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "slider",
     "sounding_curve",
     "sounding_fit",
+    "sounding_section",
     "tomogram",
     "trace",
     "trade_off",

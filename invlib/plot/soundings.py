@@ -1,15 +1,18 @@
 """Figures of a resistivity sounding and of its layers."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 from numpy.typing import ArrayLike
 
 from invlib.core.inputs import as_matrix, as_positive
-from invlib.earth.sounding import Sounding, SoundingFit
+from invlib.earth.sounding import LayeredFit, Sounding, SoundingFit
 from invlib.earth.sounding.forward import as_layers
 from invlib.plot.style import axes
 
@@ -93,19 +96,92 @@ def layers(
 def sounding_fit(*fits: SoundingFit) -> Figure:
     """The readings of one sounding with each fit's curve, beside the models.
 
+    Readings that were left out are crossed. A layered fit has a band that holds 95 % of its
+    family at each depth, and a bar for the depth to its basement.
+
     Returns
     -------
     matplotlib.figure.Figure
         A new figure with all the panels.
     """
-    figure, (left, right) = plt.subplots(1, 2, width_ratios=[3, 2], layout="constrained")
+    figure, (left, right) = plt.subplots(
+        1, 2, figsize=(6.8, 3.8), width_ratios=[5, 4], layout="constrained"
+    )
     for i, fit in enumerate(fits):
-        name = f"{fit.method.removeprefix('Sounding, ')}: {100 * fit.rms:.1f} % RMS"
-        sounding_curve(fit.data, fit.apparent_resistivity, color=f"C{i}", label=name, ax=left)
+        _fitted_curve(fit, f"C{i}", left)
         layers(fit.resistivity, fit.thickness, color=f"C{i}", ax=right)
-        left.set_title(fit.data.name, parse_math=False)
-    left.legend()
+    top, bottom = _depths_seen(fits)
+    right.set_ylim(bottom, top)
+    depths = np.geomspace(top, bottom, 300)
+    for i, fit in enumerate(fits):
+        if isinstance(fit, LayeredFit):
+            band = fit.resistivity_interval(depths)
+            right.fill_betweenx(depths, *band, color=f"C{i}", alpha=0.2, lw=0, label="95 % range")
+            _basement_bar(fit, np.sqrt(np.prod(fit.resistivity[-2:])), right)
+    _legend(figure, left, right)
     return figure
+
+
+def sounding_section(*fits: LayeredFit) -> Figure:
+    """Several soundings' layers as columns side by side, in the order given, above their curves.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure with all the panels.
+    """
+    across = min(len(fits), 3)
+    rows = -(-len(fits) // across)
+    figure = plt.figure(figsize=(6.8, 3.2 + 1.9 * rows), layout="constrained")
+    upper, lower = figure.subfigures(2, 1, height_ratios=[3, 1.9 * rows])
+    ax, (top, bottom) = upper.subplots(), _depths_seen(fits)
+    rho = np.concatenate([fit.resistivity for fit in fits])
+    norm = LogNorm(rho.min() / 1.2, rho.max() * 1.2)
+    panels = lower.subplots(rows, across, sharex=True, sharey=True, squeeze=False).ravel()
+    for i, fit in enumerate(fits):
+        edges = np.r_[top, fit.top[1:], bottom]
+        mesh = ax.pcolormesh([i - 0.45, i + 0.45], edges, fit.resistivity[:, None], norm=norm)
+        _basement_bar(fit, i, ax)
+        _fitted_curve(fit, "C0", panels[i], named=False)
+        panels[i].set(ylabel="" if i % across else "ρₐ (Ω m)")
+        panels[i].set_title(f"{fit.data.name}: {100 * fit.rms:.1f} % RMS", parse_math=False)
+    for unused in panels[len(fits) :]:
+        unused.remove()
+    for panel in panels[: len(fits)]:
+        panel.tick_params(which="both", labelbottom=True)
+    ax.set(yscale="log", ylim=(bottom, top), ylabel="depth (m)")
+    ax.set_xticks(range(len(fits)), [fit.data.name for fit in fits], parse_math=False)
+    _plain_numbers(ax.yaxis, upper.colorbar(mesh, ax=ax, label="resistivity (Ω m)").ax.yaxis)
+    _legend(figure, ax, *panels[: len(fits)])
+    return figure
+
+
+def _fitted_curve(fit: SoundingFit, color: str, ax: Axes, named: bool = True) -> None:
+    data, out = fit.data, list(fit.left_out)
+    name = f"{fit.method.removeprefix('Sounding, ')}: {100 * fit.rms:.1f} % RMS"
+    sounding_curve(data, fit.apparent_resistivity, color=color, label=name * named, ax=ax)
+    if out:
+        ax.plot(data.ab2[out], data.apparent_resistivity[out], "rx", ms=9, label="left out")
+    ax.set_title(data.name, parse_math=False)
+
+
+def _depths_seen(fits: Sequence[SoundingFit]) -> tuple[float, float]:
+    """Depths that take in the readings' reach, and the boundaries of any few layers."""
+    ab2 = np.concatenate([fit.data.ab2 for fit in fits])
+    tops = [top for fit in fits if isinstance(fit, LayeredFit) for top in fit.top[1:]]
+    return min([ab2.min() / 4, *tops]) / 1.3, max([ab2.max() / 2, *tops]) * 1.5
+
+
+def _basement_bar(fit: LayeredFit, x: float, ax: Axes) -> None:
+    if depth := fit.top[-1]:
+        reach = np.abs(np.subtract(fit.basement_interval(), depth))[:, None]
+        ax.errorbar(x, depth, reach, fmt="kd", mfc="w", capsize=3, lw=1, label="basement, 95 %")
+
+
+def _legend(figure: Figure, *panels: Axes) -> None:
+    pairs = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in panels)
+    if named := {label: handle for pair in pairs for handle, label in pair}:
+        figure.legend(named.values(), named, loc="outside lower center", ncols=3)
 
 
 def _plain_numbers(*both: Axis) -> None:

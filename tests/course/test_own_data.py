@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from PIL import Image
 
+from invlib.earth import pumping, sounding
 from invlib.earth import resistivity as ert
-from invlib.earth import sounding
 from invlib_app.cli import main
 from invlib_app.cli.own_data.verdicts import rounded
 
@@ -263,6 +263,70 @@ def test_a_plain_table_with_heights_gives_its_section(quick, layered_line):
 
 def test_one_of_several_soundings_is_chosen(quick):
     content = "AB/2,MN/2,S1,S2\n" + "".join(f"{s},0.5,30,70\n" for s in (2, 4, 8, 16))
-    assert "--column" in quick("invert sounding", content)[1]
+    assert "--column" in quick("invert sounding", content, "--hold", "top2=3")[1]
     quick("invert sounding", content, "--column", "S2", "--error", "3", "--layers", "1")
     assert_allclose(table("my-sounding/model.csv")["resistivity_ohm_m"], 70, rtol=1e-4)
+
+
+def test_soundings_side_by_side_give_a_result_each(run):
+    ab2 = np.geomspace(1, 100, 10)
+    curves = sounding.apparent_resistivity([100, 20], [[3], [8]], ab2, 0.3)
+    rows = "".join(map("{},0.3,{},{}\n".format, ab2, *curves))
+    said = run("invert sounding", "AB/2,MN/2,S1,S2\n" + rows)[1]
+    assert "S1: 10 readings" in said and "S2: 10 readings" in said
+    assert_allclose(table("my-sounding/model.csv")["top_m"], [0, 3, 0, 8], rtol=0.01)
+
+
+def test_a_sounding_takes_what_is_known_and_what_is_doubted(quick):
+    ab2, mn2 = [2, 4, 8, 8, 16, 32, 64], [0.5] * 3 + [2] * 4
+    rho = sounding.apparent_resistivity([100, 20], [5], ab2, mn2)
+    content = "AB/2,MN/2,rhoa\n" + "".join(map("{},{},{}\n".format, ab2, mn2, rho))
+    assert "8/0.5, 8/2" in quick("invert sounding", content, "--leave-out", "8")[1]
+    assert "top3=18" in quick("invert sounding", content, "--hold", "top2")[1]
+    said = quick("invert sounding", content, "--leave-out", "8/2", "32", "--hold", "top2=5")[1]
+    assert "2 5 held" in said and said.count("Left out by hand") == 2
+    assert_allclose(table("my-sounding/data.csv")["used"], [1, 1, 1, 0, 1, 0, 1])
+
+
+MINUTES = np.array([1, 2, 5, 10, 30, 100, 300, 1000])
+NEAR, FAR = pumping.theis(500, 2e-4, MINUTES / 1440, [[30], [90]], 864)
+
+
+@pytest.mark.parametrize(
+    ("head", "columns", "options"),
+    [
+        ("Time (min),P1 (m),P2 (cm)", [MINUTES, NEAR, 100 * FAR], "--distance 30 90"),
+        ("t (s),head (m)", [60 * MINUTES, -NEAR], "--distance 30"),
+        ("t (h),depth to water (m)", [[0, *MINUTES / 60], [4, *4 + FAR]], "--distance 90"),
+        ("t (min),drawdown (m)", [[*MINUTES, 2000], [*NEAR, -9999]], "--distance 30"),
+        ("r (m),t (min),s (m)", [[30] * 8 + [90] * 8, [*MINUTES] * 2, [*NEAR, *FAR]], ""),
+    ],
+)
+def test_a_pumping_test_in_any_layout(quick, head, columns, options):
+    content = "\n".join([head, *(",".join(map(str, row)) for row in np.transpose(columns))])
+    said = quick("invert pumping", content, "--rate", "10 L/s", *options.split())[1]
+    assert "Transmissivity: 500," in said and "Storativity: 2.00e-04" in said
+
+
+@pytest.mark.parametrize(
+    ("head", "options", "message"),
+    [
+        ("t (min),s (m)", "--rate 800 --distance 30", "788m3/d"),
+        ("t (min),s (m)", "--rate 800m3/d", "--distance gives 0"),
+        ("t,s (m)", "--rate 800m3/d --distance 30", "with its unit"),
+        ("t (min),s", "--rate 800m3/d --distance 30", "unit of length"),
+        ("t (min),level (m)", "--rate 800m3/d --distance 30", "a row for time 0"),
+    ],
+)
+def test_a_pumping_test_is_not_guessed_at(quick, head, options, message):
+    content = "\n".join([head, *map("{},{}".format, MINUTES, 12 - NEAR)])
+    status, said = quick("invert pumping", content, *options.split())
+    assert status != 0 and message in said
+
+
+def test_the_range_for_oude_korendijk_spans_its_models(run, data_dir):
+    near, far = (data_dir / f"pumping-oude-korendijk/piezometer_h{r}.txt" for r in (30, 90))
+    options = [str(far), "--distance", "30", "90", "--rate", "788m3/d"]
+    said = run("invert pumping", near.read_text(), *options)[1]
+    assert "NOT noise" in said and "from 362 to 524" in said
+    assert table("my-pumping/data.csv").size == 69

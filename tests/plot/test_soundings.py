@@ -24,6 +24,13 @@ def test_layers_step_at_their_boundaries_and_all_models_stay_in_view():
     assert_allclose(ax.get_ylim(), [100, 1])
 
 
+def test_a_reading_that_was_left_out_is_crossed():
+    data = Sounding([1, 3, 10, 30], [50, 52, 99, 49])
+    figure = plot.sounding_fit(invert_layers(data, 1, leave_out=[2]))
+    (cross,) = [line for line in figure.axes[0].lines if line.get_label() == "left out"]
+    assert_allclose(cross.get_xydata(), [[10, 99]])
+
+
 def test_a_name_stays_text():
     data = Sounding([1, 3, 10], [50, 52, 49], name=r"$\nosuch$")
     figure = plot.sounding_fit(invert_layers(data, 1))

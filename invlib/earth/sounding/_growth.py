@@ -82,7 +82,7 @@ def grow_layers(errors: Errors, least: int = 1) -> list[list[Peak]]:
     for L in range(1, max(least, min(MOST_LAYERS, (errors.count + 1) // 2)) + 1):
         found.append(_add_layer(Posterior(errors, L), found))
         best = best_of(found)
-        if L >= max(least, best.posterior.L + 2, 0 if best.scale < POOR else PATIENCE):
+        if max(least, best.posterior.L + 2, 0 if best.scale < POOR else PATIENCE) <= L:
             break
     return found
 

@@ -114,7 +114,9 @@ def invert_layers(
     if layers is not None or holds:
         L = layers or max(least, best.posterior.L)
         if len(holds) == 2 * L - 1:
-            raise InputError("hold leaves nothing to find. For the curve, use apparent_resistivity.")
+            raise InputError(
+                "hold leaves nothing to find. For the curve, use apparent_resistivity."
+            )
         rivals = [with_holds(found, L, holds) if holds else found[L - 1]]
         if first is not None:
             rivals = [[Peak(Posterior(best.posterior.errors, L, holds), first).refined()]]

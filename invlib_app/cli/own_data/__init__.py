@@ -24,23 +24,37 @@ def add_commands(subparsers: Any) -> None:
         "--error", metavar="SIZE", help="one standard deviation for every y, such as 0.5 or 3%%"
     )
 
-    what = "find the resistivity of the ground"
+    what = "find a model of the ground"
     invert = subparsers.add_parser("invert", help=what, description=f"{what.capitalize()}.")
     kinds = invert.add_subparsers(required=True, metavar="KIND", title="kinds of survey")
     sounding = _command(kinds, "sounding", "sounding", "invert a Schlumberger or Wenner sounding")
     sounding.add_argument("--layers", type=int, help="how many; by default as many as the data ask")
     sounding.add_argument(
         "--shift",
-        type=percentage,
-        default=0.0,
+        type=lambda text: 0.0 if text.rstrip("% ") == "0" else percentage(text),
         metavar="PERCENT",
-        help="how far the curve may jump where MN changes",
+        help="how far the curve may jump where MN changes; by default the data decide",
     )
     sounding.add_argument(
         "--array", choices=["schlumberger", "wenner"], help="for a file that does not say"
     )
-
     sounding.add_argument("--column", metavar="NAME", help="one of several soundings side by side")
+    many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    sounding.add_argument(
+        "--hold", **many, metavar="NAME=VALUE", help="as in top3=18 thickness1=2 resistivity2=15"
+    )
+    sounding.add_argument(
+        "--leave-out", **many, metavar="AB/2", help="readings not to use; 40/5 also gives MN/2"
+    )
+    sounding.add_argument("--keep-all", action="store_true", help="do not look for bad readings")
+
+    pumping = _command(kinds, "pumping", "pumping", "fit a pumping test, confined and leaky")
+    pumping.add_argument("more", nargs="*", type=Path, metavar="FILE", help="more wells")
+    pumping.add_argument("--rate", required=True, help="with its unit, as in 788m3/d or 9.1L/s")
+    pumping.add_argument(
+        "--distance", **many, type=float, metavar="METRES", help="of each well from the pump"
+    )
+    pumping.add_argument("--error", type=float, metavar="METRES", help="of every drawdown")
 
     ert = _command(kinds, "ert", "imaging", "invert a resistivity line or a 3-D survey")
     ert.add_argument(
@@ -87,7 +101,7 @@ def add_commands(subparsers: Any) -> None:
             metavar="PERCENT",
             help="the error of every reading, in place of those in the file",
         )
-    for parser in (fit, sounding, ert, quake, times):
+    for parser in (fit, sounding, pumping, ert, quake, times):
         parser.add_argument("--sheet", help="the sheet of a workbook that has several")
         parser.add_argument(
             "--header", type=int, metavar="LINE", help="the line of the header, or 0 for none"

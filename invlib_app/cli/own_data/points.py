@@ -65,7 +65,7 @@ def read_points(arguments: argparse.Namespace) -> Points:
         lines = [str(table.lines[i]) for i in np.flatnonzero(~whole)]
         listed = ", ".join(lines[:10]) + (", ..." if len(lines) > 10 else "")
         notes.append(f"{len(lines)} row(s) with no x or y are left out: line {listed}.")
-    logged = [_logged_gaps(values) & whole for values in columns]
+    logged = [logged_gaps(values) & whole for values in columns]
     if (gap := logged[0] | logged[1]).any():
         marks = ", ".join(f"{v:g}" for v in np.unique(np.array(columns)[np.array(logged)]))
         why = f"as a logger's mark for a gap ({marks})"
@@ -103,7 +103,7 @@ def read_points(arguments: argparse.Namespace) -> Points:
     )
 
 
-def _logged_gaps(values: Vector) -> np.ndarray:
+def logged_gaps(values: Vector) -> np.ndarray:
     """Which values are a logger's mark for a gap: such a number, far outside the other values."""
     marks = [
         v for v in np.unique(values[np.abs(values) >= 999]).tolist() if NO_DATA.fullmatch(str(v))

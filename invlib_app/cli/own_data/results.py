@@ -66,6 +66,11 @@ def text_table(columns: Columns) -> str:
     return "\n".join("  " + "  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
+def three_digits(value: float) -> str:
+    """A number rounded to three digits, with no exponent below a million."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
 def _choose_folder(arguments: argparse.Namespace, kind: str) -> Path:
     folder: Path = arguments.out or Path(f"{arguments.file.stem}-{kind}")
     if arguments.out is None and not arguments.overwrite:
@@ -73,7 +78,8 @@ def _choose_folder(arguments: argparse.Namespace, kind: str) -> Path:
         return next(each for each in itertools.chain([folder], later) if not each.exists())
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder with --out.")
-    inputs = [it for it in vars(arguments).values() if isinstance(it, Path) and it.is_file()]
+    named = [*vars(arguments).values(), *getattr(arguments, "more", [])]
+    inputs = [it for it in named if isinstance(it, Path) and it.is_file()]
     for path in (folder / name for name in FILES):
         if path.exists() and any(path.samefile(given) for given in inputs):
             raise InputError(f"The results would replace {path}. Name another folder with --out.")

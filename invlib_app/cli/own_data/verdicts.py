@@ -10,16 +10,17 @@ from scipy import special
 from invlib.core.arrays import Vector
 
 
-def misfit_verdict(chi2: float, dof: float, advice: str) -> str:
+def misfit_verdict(chi2: float, dof: float, advice: str, *, widened: bool = False) -> str:
     """Whether chi-squared is what the stated errors would give, 99 times in 100."""
     if dof < 1:
         return "There are as many unknowns as data, so the fit says nothing about the model."
     ratio, chance = math.sqrt(chi2 / dof), special.chdtrc(dof, chi2)
     figures = f"chi-squared is {chi2:.4g} for {dof:.4g} degrees of freedom"
     if chance < 0.005:
+        so = "" if widened else ", so the errors shown above are too small"
         return (
             f"The model does NOT fit within the errors: {figures}. The misfits are {ratio:.1f} "
-            f"times what the errors allow, so the errors shown above are too small. {advice}"
+            f"times what the errors allow{so}. {advice}"
         )
     if chance > 0.995:
         return (

@@ -384,7 +384,8 @@ def compare_fits(
     pairs = e[1:] * e[:-1] * (np.diff(r[used][order]) == 0)
     correlation = pairs.sum() / (e @ e + ROUNDING**2 * (size @ size))
     chance = special.fdtri(1, leaky.dof, 0.95) if errors is None else special.chdtri(1, 0.05)
-    better = fits["Theis"].chi2 - leaky.chi2 > chance * leaky._variance_factor
+    gain = fits["Theis"].chi2 - leaky.chi2
+    better = gain > chance * leaky._variance_factor and gain > ROUNDING**2 * (size @ size) / e.size
     return Comparison(fits, used, "Hantush" if better else "Theis", float(correlation))
 
 

@@ -268,6 +268,7 @@ def test_one_of_several_soundings_is_chosen(quick):
     assert_allclose(table("my-sounding/model.csv")["resistivity_ohm_m"], 70, rtol=1e-4)
 
 
+@pytest.mark.full
 def test_soundings_side_by_side_give_a_result_each(run):
     ab2 = np.geomspace(1, 100, 10)
     curves = sounding.apparent_resistivity([100, 20], [[3], [8]], ab2, 0.3)
@@ -286,6 +287,16 @@ def test_a_sounding_takes_what_is_known_and_what_is_doubted(quick):
     said = quick("invert sounding", content, "--leave-out", "8/2", "32", "--hold", "top2=5")[1]
     assert "2 5 held" in said and said.count("Left out by hand") == 2
     assert_allclose(table("my-sounding/data.csv")["used"], [1, 1, 1, 0, 1, 0, 1])
+
+
+def test_two_bare_columns_are_asked_about(quick):
+    a = np.geomspace(1, 60, 9)
+    rho = sounding.apparent_resistivity([100, 20], [5], 1.5 * a, a / 2)
+    content = "".join(map("{},{}\n".format, a, rho))
+    status, said = quick("invert sounding", content)
+    assert status != 0 and "--array wenner" in said
+    quick("invert sounding", content, "--array", "wenner")
+    assert_allclose(table("my-sounding/model.csv")["top_m"], [0, 5], rtol=0.01)
 
 
 MINUTES = np.array([1, 2, 5, 10, 30, 100, 300, 1000])

@@ -31,6 +31,7 @@ def test_each_type_of_curve_comes_back_without_a_start(rho):
     assert_allclose(fit.top, np.cumsum([0, *h]), rtol=1e-3)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("error", [None, 0.02])
 @pytest.mark.parametrize(("rho", "h"), [([80], []), ([80, 20], [7]), ([80, 10, 300], [3, 25])])
 def test_the_number_of_layers_is_found(rho, h, error):
@@ -73,12 +74,13 @@ def test_shifted_segments_are_noticed_and_recovered():
     ab2 = np.r_[np.geomspace(1, 20, 10), np.geomspace(20, 300, 10)]
     mn2, factor = np.repeat([0.3, 4], 10), np.repeat([1.2, 1 / 1.2], 10)
     data = Sounding(ab2, apparent_resistivity([100, 20], [8], ab2, mn2) * factor, mn2=mn2)
-    assert "too large for the stated errors" in str(invert_layers(data, 2, error=0.01, shift=0))
+    unshifted = invert_layers(data, 2, error=0.01, shift=0, screen=False)
+    assert "too large for the stated errors" in str(unshifted)
     fit = invert_layers(data, 2, error=0.01, shift=0.3)
     assert_allclose(fit.shifts, factor, rtol=2e-3)
     assert_allclose(fit.model, [100, 20, 8], rtol=2e-3)
     assert fit.rms < 1e-3
-    assert 0.1 < fit.std[0] / fit.model[0] < 0.3 / 2**0.5
+    assert fit.std[0] / fit.model[0] == pytest.approx(0.3 / 2**0.5, rel=0.15)
 
 
 @pytest.mark.parametrize("error", [0.01, None])
@@ -108,7 +110,13 @@ def test_where_the_readings_decide_the_ranges_are_those_of_least_squares():
 
 
 @pytest.mark.parametrize(
-    ("bad", "factor", "error"), [([11], 2, 0.03), ([15], 0.1, None), ([3, 9, 12], 2, None)]
+    ("bad", "factor", "error"),
+    [
+        ([11], 2, 0.03),
+        pytest.param([0], 2, 0.03, marks=pytest.mark.full),
+        pytest.param([15], 0.1, None, marks=pytest.mark.full),
+        pytest.param([3, 9, 12], 2, None, marks=pytest.mark.full),
+    ],
 )
 def test_bad_readings_make_no_layer(bad, factor, error):
     rho = apparent_resistivity([100, 20], [5], S, 0.5)
@@ -140,6 +148,7 @@ def test_one_known_value_closes_the_valley(hold):
     assert_allclose(values[max(hold.values())], max(hold.values()), rtol=1e-12)
 
 
+@pytest.mark.full
 def test_a_borehole_may_tell_of_a_sliver():
     fit = invert_layers(Sounding(S, K_TYPE, mn2=0.5), hold={"thickness 2": 0.2})
     assert_allclose([*fit.thickness, fit.resistivity[1]], [3.3, 0.2, 9000], rtol=0.1)

@@ -8,7 +8,9 @@ from invlib.bayes.metropolis import accepted
 from invlib.core.arrays import Matrix
 from invlib.earth.sounding._growth import Peak
 
-POPULATION, STAGES = 500, 40
+POPULATION, STAGES = 200, 25  # enough for the log evidence to within a few tenths
+MIXING, THINNING = 60, 4  # moves after the last stage, to reach the valley's ends; few are kept
+ACCEPTED, VARIETY = 0.3, 0.7  # the share of moves aimed at, and the spread of their ln lengths
 
 
 def draw_family(peaks: list[Peak], rng: np.random.Generator) -> tuple[Matrix, float]:
@@ -23,21 +25,24 @@ def draw_family(peaks: list[Peak], rng: np.random.Generator) -> tuple[Matrix, fl
     q = Mixture(shares / shares.sum(), np.array([peak.x for peak in peaks]), roots)
     x = q.draw(POPULATION, rng)
     log_p, log_evidence, step = posterior.log_density(x), 0.0, 1.2 / np.sqrt(x.shape[1])
-    betas = np.linspace(0, 1.15, STAGES + 1).clip(max=1) ** 3
+    betas, draws = np.minimum(np.arange(STAGES + MIXING + 1) / STAGES, 1) ** 3, []
     for beta, rise in zip(betas[1:], np.diff(betas), strict=True):
-        log_q = q.log_density(x)
-        log_weights = rise * (log_p - log_q)
-        log_evidence += special.logsumexp(log_weights) - np.log(POPULATION)
-        marks = (rng.random() + np.arange(POPULATION)) / POPULATION
-        kept = np.searchsorted(np.cumsum(special.softmax(log_weights))[:-1], marks)
-        x, log_p, log_q = x[kept], log_p[kept], log_q[kept]
+        if rise:
+            log_weights = rise * (log_p - q.log_density(x))
+            log_evidence += special.logsumexp(log_weights) - np.log(POPULATION)
+            marks = (rng.random() + np.arange(POPULATION)) / POPULATION
+            kept = np.searchsorted(np.cumsum(special.softmax(log_weights))[:-1], marks)
+            x, log_p = x[kept], log_p[kept]
 
         # The difference of two other members is a step that has the shape of the valley.
         strides = rng.permutation(x) - rng.permutation(x)
-        trial = x + step * rng.lognormal(0, 0.7, (POPULATION, 1)) * strides
+        trial = x + step * rng.lognormal(0, VARIETY, (POPULATION, 1)) * strides
         trial_p = posterior.log_density(trial)
-        gain = beta * (trial_p - log_p) + (1 - beta) * (q.log_density(trial) - log_q)
+        gain = beta * (trial_p - log_p)
+        if beta < 1:
+            gain += (1 - beta) * (q.log_density(trial) - q.log_density(x))
         moved = accepted(gain, rng)
         x, log_p = np.where(moved[:, None], trial, x), np.where(moved, trial_p, log_p)
-        step *= np.exp(moved.mean() - 0.3)
-    return posterior.model(x), float(log_evidence)
+        step *= np.exp(moved.mean() - ACCEPTED)
+        draws.append(x)
+    return posterior.model(np.vstack(draws[STAGES + MIXING // 4 :: THINNING])), float(log_evidence)

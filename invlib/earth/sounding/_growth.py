@@ -15,7 +15,7 @@ from invlib.nonlinear.marquardt import marquardt
 MOST_LAYERS = 7  # that are tried when the number is left open
 POOR, PATIENCE = 2, 5  # while the misfit is so many errors, at least so many layers are tried
 ROUGH_STEPS, FINE_STEPS = 6, 40  # every start gets a few steps, and the best few a full descent
-KEPT = 3
+KEPT, APART = 3, 0.3  # how many those are, and by how much in ln they must differ to be distinct
 SPLIT = 1.5  # the halves of a layer start this factor either side of it, or they would move as one
 TOLERANCE = 1e-2  # these fits are only ranked, and the winner is refined
 SHIFTS = (0.0, 0.1, 0.3)  # the sizes of shift that are tried
@@ -71,7 +71,7 @@ def climb(posterior: Posterior, starts: Iterable[Vector], scale: float) -> list[
     rough = [Peak(posterior, start, scale, ROUGH_STEPS) for start in starts]
     distinct: list[Peak] = []
     for peak in sorted(rough, key=lambda peak: -peak.height):
-        if all(np.abs(peak.x - other.x).max() > 0.3 for other in distinct):
+        if all(np.abs(peak.x - other.x).max() > APART for other in distinct):
             distinct.append(peak)
     return sorted((peak.refined() for peak in distinct[:KEPT]), key=lambda peak: -peak.height)
 
@@ -123,13 +123,17 @@ def explain(errors: Errors, least: int, *, screen: bool, shifts: bool) -> list[l
 
 
 def _accounts(peak: Peak, screen: bool, shifts: bool) -> Iterator[Errors]:
-    """Other accounts of the errors: with more bad readings, with one less, with another shift."""
+    """Other accounts of the errors: with more bad readings, fewer or others; with another shift."""
     errors = peak.posterior.errors
     if screen:
         room = min(MOST_BAD, int(BAD_SHARE * (errors.count + len(errors.bad)))) - len(errors.bad)
         worst = [i for i in peak.suspects() if errors.used[i]][:room]
         yield from (replace(errors, bad=errors.bad | {*worst[: n + 1]}) for n in range(len(worst)))
-        yield from (replace(errors, bad=errors.bad - {i}) for i in errors.bad)
+        order = np.argsort(errors.data.ab2, kind="stable").tolist()
+        for i in errors.bad:  # a layer that bends to a bad reading puts the blame on its neighbour
+            beside = order[max(order.index(i) - 1, 0) : order.index(i) + 2]
+            for other in [set(), *({j} for j in beside if errors.used[j])]:
+                yield replace(errors, bad=errors.bad - {i} | other)
     # Wenner moves MN for every reading, and a shift of each is just its own error.
     if shifts and 1 < np.unique(errors.data.segment[errors.used]).size <= errors.count / 2:
         yield from (replace(errors, shift=shift) for shift in SHIFTS)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import special
 
 from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
@@ -16,10 +15,13 @@ from invlib.earth.sounding.forward import Array, Spread
 
 #: The prior's standard deviations, in ln: of a resistivity, and of a thickness.
 RHO, THICK = np.log([6, 4])
+#: Its limits: no boundary lies above this share of the least AB/2, or below half the greatest,
+#: and no layer is thinner than this share of the depth to its top.
+SHALLOWEST, THINNEST = 0.25, 0.15
 WALL = 0.05  # how far past a limit, in ln, counts as one standard deviation
 USUAL = 0.03  # the relative error of a careful reading
 #: The size of the errors is learned from the misfit. Stated ones, or else the usual one, weigh
-#: as much in that as this many readings.
+#: as much in that as this many readings. Stated ones may grow, but never shrink.
 TRUST = {True: 10, False: 2}
 BLUNDER = 0.02 / 3  # a density: one reading in fifty is bad, and then anywhere within ±1.5 in ln
 SHIFTED = 0.25  # the odds for each size of shift, against none
@@ -34,8 +36,8 @@ def layer_prior(rho: Array, h: Array, level: float, near: float, far: float) -> 
     """
     depth = np.cumsum(h, axis=-1)
     first, ratio = h[..., :1] / near, h[..., 1:] / depth[..., :-1]
-    unusual = [np.log(rho / level) / RHO, np.log(first / 2) / THICK, np.log(ratio / 2) / THICK]
-    limits = [0.25 / first, 0.15 / ratio, depth[..., -1:] / (far / 2)]  # none may pass 1
+    unusual = [np.log(rho / level) / RHO, np.log(first / 2) / THICK, np.log(ratio) / THICK]
+    limits = [SHALLOWEST / first, THINNEST / ratio, 2 * depth[..., -1:] / far]  # none may pass 1
     past = np.log(np.concatenate(limits, axis=-1)).clip(min=0) / WALL
     return np.concatenate(unusual, axis=-1), past
 
@@ -80,19 +82,21 @@ class Errors:
     def scale(self, chi2: float, fitted: float = 0) -> float:
         """The factor on the errors that a misfit suggests."""
         trust = TRUST[self.stated]
-        return float(np.sqrt((chi2 + trust) / (max(self.count - fitted, 0) + trust)))
+        factor = np.sqrt((chi2 + trust) / (max(self.count - fitted, 0) + trust))
+        return float(max(factor, 1) if self.stated else factor)
 
     def log_likelihood(self, chi2: Array) -> Array:
-        """Averaged over the size of the errors, and times the odds of this account."""
+        """For the likeliest size of the errors, and times the odds of this account."""
         trust = TRUST[self.stated]
-        return self._constant - (self.count + trust) / 2 * np.log1p(chi2 / trust)
+        variance = np.maximum((chi2 + trust) / (self.count + trust), 1 if self.stated else 0)
+        misfit = (chi2 + trust) / variance + (self.count + trust) * np.log(variance)
+        return self._constant - misfit / 2
 
     @cached_property
     def _constant(self) -> float:
-        N, trust = self.count, TRUST[self.stated]
-        volume = np.log(self.sigma[self.used]).sum() + np.log(self._segments[1]).sum() / 2
+        volume = np.log(2 * np.pi * self.sigma[self.used] ** 2).sum()
         odds = len(self.bad) * np.log(BLUNDER) + bool(self.shift) * np.log(SHIFTED)
-        return special.gammaln((N + trust) / 2) - N / 2 * np.log(np.pi * trust) - volume + odds
+        return odds - (volume + np.log(self._segments[1]).sum()) / 2
 
 
 class Posterior:
@@ -163,8 +167,8 @@ class Posterior:
 @lru_cache(maxsize=64)
 def _log_volume(L: int, near: float, far: float) -> float:
     """The integral of the prior, which makes every count of layers equally likely beforehand."""
-    steps = 2 * np.random.default_rng(0).lognormal(0, THICK, (2000, L - 1))
-    depth = near * np.cumprod(steps + (np.arange(L - 1) > 0), axis=1)
+    steps = np.random.default_rng(0).lognormal(0, THICK, (2000, L - 1))
+    depth = 2 * near * np.cumprod(steps + (np.arange(L - 1) > 0), axis=1)
     past = layer_prior(np.ones((len(steps), L)), np.diff(depth, prepend=0), 1, near, far)[1]
     allowed = max(np.exp(-np.sum(past**2, axis=1) / 2).mean(), 0.01)
     return np.log(allowed * RHO**L * THICK ** (L - 1)) + (L - 0.5) * np.log(2 * np.pi)

@@ -69,8 +69,8 @@ class SoundingFit(Solution):
 
     @property
     def sigma(self) -> Vector:
-        """The relative error of each reading, with its segment's."""
-        return np.hypot(self.error, self.shift)
+        """The relative error of each reading, with its segment's if the errors were stated."""
+        return self.error if self.noise_estimated else np.hypot(self.error, self.shift)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

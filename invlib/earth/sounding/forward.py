@@ -12,7 +12,7 @@ from invlib.earth.sounding._hankel import shared_filter
 
 Array = NDArray[np.float64]
 
-BATCH = 128  # models at a time, so that a large stack stays in the processor's cache
+BATCH = 32  # models at a time, so that a large stack stays in the processor's cache
 
 
 def koefoed(rho: Array, tanh: Array) -> Array:

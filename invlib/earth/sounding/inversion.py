@@ -30,6 +30,7 @@ TIGHT, BETTER = 0.5, 2.5  # if that of h rho or h / rho is under the first, and 
 UNLIKELY = 1e-3  # a chi-squared that chance exceeds less often than this earns a note
 TOLERANCE, ITERATIONS = 1e-4, 200  # of the last descent
 RIVAL = 6  # a count of layers whose rough log evidence is this far below the best is not sampled
+CLEARLY = 2  # more layers are the headline only if they are so many times as probable as fewer
 LAYERS = 30  # of a smooth model: each is far thinner than the readings can resolve
 IGNORED = 1e6  # the relative error that takes a reading out of a fit
 
@@ -50,7 +51,7 @@ def invert_layers(
 
     Where the readings cannot choose, a weak prior does. In one standard deviation, a resistivity
     is within a factor of 6 of the readings' geometric mean, the first thickness within 4 of twice
-    the least AB/2, and each later one within 4 of twice the depth of its top. No layer is much
+    the least AB/2, and each later one within 4 of the depth of its top. No layer is much
     thinner than 0.15 of that depth, and boundaries lie between a quarter of the least AB/2 and
     half of the greatest. For the best fit with no prior, give
     :func:`~invlib.earth.sounding.layered_problem` to `invlib.marquardt`.
@@ -61,12 +62,14 @@ def invert_layers(
     Parameters
     ----------
     data, error
-        See :func:`~invlib.earth.sounding.layered_problem`. The misfit also has a say in the size
-        of the errors, so the ranges widen if it is too large for them, and none need be given.
+        See :func:`~invlib.earth.sounding.layered_problem`. If the misfit is too large for the
+        errors, the ranges widen. With none given, the misfit sets them.
     layers
-        How many, counting the half-space. By default the most probable number, up to seven.
+        How many, counting the half-space. By default the fewest that are at least half as
+        probable as any other number, up to seven.
     shift
-        The relative error that readings with the same MN share. By default 0, 0.1 or 0.3.
+        The relative error that readings with the same MN share. By default 0, 0.1 or 0.3. It
+        grows in step with the errors, which start from 3 % if none are given.
     hold
         What is known already, such as ``{"resistivity 2": 15, "top 3": 18}`` or a ``"thickness
         1"``, in ohm m and m. The layers count from 1, in the model found without `hold`.
@@ -127,7 +130,8 @@ def invert_layers(
         peaks[0].posterior.L: (float(share), models)
         for peaks, share, models in zip(rivals, shares, draws, strict=True)
     }
-    peak = rivals[shares.argmax()][0].refined().refined(ITERATIONS, TOLERANCE)
+    peaks = rivals[np.argmax(shares >= shares.max() / CLEARLY)]
+    peak = max(peaks, key=lambda each: each.log_evidence).refined().refined(ITERATIONS, TOLERANCE)
     return _layered_fit(peak, family, chosen=layers is None and not holds)
 
 

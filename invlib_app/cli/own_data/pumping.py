@@ -47,8 +47,9 @@ def analyse(arguments: argparse.Namespace) -> Results:
     if np.isfinite(best.std[1]):
         answer.append(f"Storativity: {_span(best.model[1], lower[1], upper[1])}.")
     if result.preferred == "Hantush" and np.isfinite(best.std[2]):
-        least, most = 1 / np.array(best.interval())[::-1, 2]
-        reach = "" if result.patterned else f", from {_number(least)} to {_number(most)}"
+        least, most = np.array(best.interval())[:, 2]
+        reach = f", from {_number(1 / most)} " + (f"to {_number(1 / least)}" if least else "up")
+        reach *= not result.patterned
         answer.append(f"Resistance of the leaky bed: {_number(1 / best.model[2])} d{reach}.")
     if result.patterned:
         verdict = (

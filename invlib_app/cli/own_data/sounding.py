@@ -18,7 +18,7 @@ from invlib_app.cli.own_data.verdicts import misfit_verdict
 
 METHOD = (
     "The values are the most probable under a weak prior: resistivities within a factor of about "
-    "6 of the readings' mean, and each layer about twice as thick as its top is deep, within a "
+    "6 of the readings' mean, and each layer about as thick as its top is deep, within a "
     "factor of 4, but no sliver. The ranges hold 95 % of the models with this many layers. The "
     "basement is the deepest layer within reach of the readings. Believe what the layered and the "
     "smooth model both show."

@@ -130,6 +130,9 @@ def _accounts(peak: Peak, screen: bool, shifts: bool) -> Iterator[Errors]:
         worst = [i for i in peak.suspects() if errors.used[i]][:room]
         yield from (replace(errors, bad=errors.bad | {*worst[: n + 1]}) for n in range(len(worst)))
         order = np.argsort(errors.data.ab2, kind="stable").tolist()
+        if room:  # layers can always bend to the first or the last reading, and hide its misfit
+            ends = [i for i in (order[0], order[-1]) if errors.used[i] and [i] != worst[:1]]
+            yield from (replace(errors, bad=errors.bad | {i}) for i in ends)
         for i in errors.bad:  # a layer that bends to a bad reading puts the blame on its neighbour
             beside = order[max(order.index(i) - 1, 0) : order.index(i) + 2]
             for other in [set(), *({j} for j in beside if errors.used[j])]:

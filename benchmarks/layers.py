@@ -1,6 +1,6 @@
 """Whether the layers of synthetic soundings could exist, and whether their ranges hold the truth.
 
-Run ``python -m benchmarks.layers``. It takes about seven minutes.
+Run ``python -m benchmarks.layers``. It takes about ten minutes.
 """
 
 import numpy as np

@@ -41,6 +41,7 @@ NODES, WEIGHTS = np.polynomial.legendre.leggauss(96)  # for the leaky well funct
 LEAST_STORATIVITY = 1e-7  # water's own compressibility gives more, in a metre with 3 % of pores
 BRIEF = 0.05  # a record that lasts this share of its first time is on a clock or a calendar
 ROUNDING = 1e-3  # residuals below this share of the drawdowns show no pattern worth the name
+SURE = 0.9999  # leakage is beyond doubt if an interval of this probability leaves out 0
 WELL_RADIUS = 1.0  # in m: a reading nearer than this is from the pumped well
 
 
@@ -121,7 +122,8 @@ def hantush(
     """Hantush and Jacob's drawdown in an aquifer that is fed through the bed above it.
 
     The `leakance` is that bed's vertical conductivity over its thickness, per time: one over its
-    resistance c. With 0 the drawdown is that of `theis`, which describes the other arguments.
+    resistance c. With 0 the drawdown is Theis's.
+    :func:`~invlib.earth.pumping.theis` describes the other arguments.
 
     Returns
     -------
@@ -328,8 +330,8 @@ class Comparison:
     def interval(self, probability: float = 0.95) -> tuple[Vector, Vector]:
         """The transmissivities and storativities that either model's interval holds.
 
-        If the residuals are `patterned`, no fit's errors hold, and the range takes in each well's
-        own fit too. It is then a guide, and has no stated probability.
+        Theis's does not count if the leakage is beyond doubt. But if the residuals are `patterned`,
+        no fit's errors hold: the range takes in all the fits, and is a guide with no probability.
 
         Returns
         -------
@@ -337,6 +339,8 @@ class Comparison:
             Two values each.
         """
         fits = list(self.fits.values())[: None if self.patterned else 2]
+        if not self.patterned and fits[1].interval(SURE)[0][2] > 0:
+            fits = fits[1:]
         ends = np.array([np.array(fit.interval(probability))[:, :2] for fit in fits])
         ends[2:] = np.where(np.isfinite(ends[2:, 1:]), ends[2:], ends[0])
         return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)

@@ -72,6 +72,7 @@ def test_any_leakage_comes_back_and_is_told_from_none(leakance):
     assert_allclose(fit_hantush(t, readings, r, 800).model, [500, 2e-4, leakance], 1e-5, 1e-10)
     result = compare_fits(t, readings.round(3), r, 800, sigma=0.005)
     assert result.preferred == ("Hantush" if leakance else "Theis") and not result.patterned
+    assert result.interval()[0][0] < 500 < result.interval()[1][0] < 550
 
 
 def test_the_pumped_well_does_not_spoil_the_others():

@@ -129,7 +129,7 @@ def test_bad_readings_make_no_layer(bad, factor, error):
     assert_allclose(
         [*fit.model, fit.rms, fit.dof], [*without.model, without.rms, without.dof], 1e-3
     )
-    assert fit.resistivity.size == 2 and fit.smooth().resistivity.max() < 130
+    assert fit.resistivity.size == 2 and invert_smooth(fit).resistivity.max() < 130
 
 
 def test_readings_are_left_out_or_kept_by_hand():
@@ -189,7 +189,7 @@ def test_the_defaults_fit_every_field_sounding(data_dir, site):
     data = myanmar_sounding(site)
     fit = invert_layers(data)
     assert fit.converged and np.all(fit.thickness > fit.top[1:] / 10)
-    assert fit.smooth().converged
+    assert invert_smooth(fit).converged
 
 
 @pytest.mark.full

@@ -143,27 +143,6 @@ class LayeredFit(SoundingFit):
         values = np.vstack([at_depth(m) for _, m in self.family.values()])
         return _ends(values, at_depth(self.model[None])[0], probability, self._weights)
 
-    def smooth(self) -> SoundingFit:
-        """The smooth profile of the same readings and shifts, which fits about as well.
-
-        Returns
-        -------
-        SoundingFit
-            From :func:`~invlib.earth.sounding.invert_smooth`.
-        """
-        from invlib.earth.sounding.inversion import invert_smooth
-
-        used = self.residual.size - len(self.left_out)
-        misfit = 1 if self.noise_estimated else max(self.chi2 / max(self.dof, 1), 1)
-        return invert_smooth(
-            self.data,
-            error=self.error.clip(max=0.99),
-            shift=min(self.shift, 1),
-            leave_out=self.left_out,
-            screen=False,
-            target=used * misfit,
-        )
-
     @property
     def _weights(self) -> Vector:
         return np.concatenate([np.full(len(m), share) for share, m in self.family.values()])

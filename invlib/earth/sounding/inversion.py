@@ -136,7 +136,7 @@ def invert_layers(
 
 
 def invert_smooth(
-    data: Sounding,
+    data: Sounding | LayeredFit,
     *,
     error: ArrayLike | None = None,
     shift: float | None = None,
@@ -151,7 +151,9 @@ def invert_smooth(
     ----------
     data, error, shift, leave_out, screen
         See :func:`~invlib.earth.sounding.invert_layers`, whose search finds the bad readings, and
-        the error and the shift if they are not given. That takes far longer than the profile.
+        the error and the shift if they are not given. That takes far longer than the profile. If
+        `data` is its result, its findings replace the other four, and the default `target` allows
+        for its misfit.
     thickness
         Of the fixed layers, in m. By default there are 30 layers, whose boundaries are evenly
         spaced in log depth from a quarter of the least AB/2 to half of the greatest.
@@ -164,6 +166,11 @@ def invert_smooth(
     SoundingFit
         With the layers' `resistivity` and `thickness`, and the curve that they predict.
     """
+    slack = 1.0
+    if isinstance(data, LayeredFit):
+        slack = 1 if data.noise_estimated else max(data.chi2 / max(data.dof, 1), 1)
+        error, shift, leave_out = data.error.clip(max=0.99), min(data.shift, 1), data.left_out
+        data, screen = data.data, False
     errors, scale, notes = _errors(data, error, shift, leave_out), 1.0, []
     if not errors.stated and errors.count < 4:
         raise InputError(f"{errors.count} readings cannot show their own noise. Give error.")
@@ -187,7 +194,7 @@ def invert_smooth(
         **_noise(errors, scale),
     )
     uniform = np.full(h.size + 1, np.exp(errors.d[errors.used].mean()))
-    target = errors.count if target is None else target
+    target = slack * errors.count if target is None else target
     solution = occam(problem, uniform, difference_matrix(h.size + 1), target=target)
     fields = {field.name: getattr(solution, field.name) for field in dataclasses.fields(solution)}
     fields |= _findings(errors, solution.residual, scale, [*solution.notes, *notes])

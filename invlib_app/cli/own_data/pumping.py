@@ -59,7 +59,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
             "boundary, uneven ground, a change of rate, or readings from the recovery."
         )
     else:
-        verdict = "The ranges span the 95 % intervals of the confined and the leaky fit. "
+        verdict = "The ranges span the 95 % intervals of each model that the readings allow. "
         if arguments.error:
             verdict += misfit_verdict(best.chi2, best.dof, "Leave out --error to estimate it.")
     report = [

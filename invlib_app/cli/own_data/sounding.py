@@ -12,7 +12,7 @@ from invlib.core.errors import InputError, InversionWarning
 from invlib.core.progress import progress_bar
 from invlib.datasets import read_sounding, read_soundings
 from invlib.datasets._readers.cells import parse_number
-from invlib.earth.sounding import LayeredFit, Sounding, SoundingFit, invert_layers
+from invlib.earth.sounding import LayeredFit, Sounding, SoundingFit, invert_layers, invert_smooth
 from invlib_app.cli.own_data.results import Results, text_table, three_digits
 from invlib_app.cli.own_data.verdicts import misfit_verdict
 
@@ -54,7 +54,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
             screen=not arguments.keep_all,
         )
         with warnings.catch_warnings(action="ignore", category=InversionWarning):  # told below
-            smooth = layered.smooth()
+            smooth = invert_smooth(layered)
         fits.append(layered)
         report += _report(title, layered, smooth, arguments)
         parts.append(_tables(layered, smooth, several))

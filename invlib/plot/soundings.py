@@ -133,7 +133,7 @@ def sounding_section(*fits: LayeredFit) -> Figure:
     across = min(len(fits), 3)
     rows = -(-len(fits) // across)
     figure = plt.figure(figsize=(6.8, 3.2 + 1.9 * rows), layout="constrained")
-    upper, lower = figure.subfigures(2, 1, height_ratios=[3, 1.9 * rows])
+    upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=[3, 1.9 * rows]).flat
     ax, (top, bottom) = upper.subplots(), _depths_seen(fits)
     rho = np.concatenate([fit.resistivity for fit in fits])
     norm = LogNorm(rho.min() / 1.2, rho.max() * 1.2)

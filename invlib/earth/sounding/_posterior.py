@@ -79,7 +79,7 @@ class Errors:
         (U, variance), z = self._segments, residual * (self.used / self.sigma)
         return z - (z @ U * (1 - variance**-0.5)) @ U.T if self.shift else z
 
-    def scale(self, chi2: float, fitted: float = 0) -> float:
+    def scale(self, chi2: float | Array, fitted: float = 0) -> float:
         """The factor on the errors that a misfit suggests."""
         trust = TRUST[self.stated]
         factor = np.sqrt((chi2 + trust) / (max(self.count - fitted, 0) + trust))

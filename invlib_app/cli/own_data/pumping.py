@@ -80,8 +80,8 @@ def analyse(arguments: argparse.Namespace) -> Results:
     ]
     data = {"time_min": 1440 * t, "distance_m": r, "drawdown_m": d}
     for name in ("Theis", "Hantush"):
-        data[f"{name.lower()}_m"] = column = np.full(t.size, np.nan)
-        column[used] = result.fits[name].predicted
+        data[f"{name.lower()}_m"] = curve = np.full(t.size, np.nan)
+        curve[used] = result.fits[name].predicted
     return Results(report, _figure(result, t, d, r, rate), {"model.csv": table, "data.csv": data})
 
 

@@ -185,6 +185,13 @@ def as_positive(name: str, value: ArrayLike) -> float:
     return number
 
 
+def as_share(name: str, value: ArrayLike) -> float:
+    """One number above zero and below 1, such as a tolerance."""
+    if (share := as_positive(name, value)) >= 1:
+        raise InputError(f"{name} is {share:g}, but is a share and must be below 1. Try 1e-6.")
+    return share
+
+
 def as_probability(name: str, value: ArrayLike) -> float:
     """One number between 0 and 1, and neither of those."""
     number = as_number(name, value)

@@ -105,7 +105,7 @@ class Workspace(Forward):
 
     def listed(self, flagged: Any) -> str:
         """The names of some working parameters, for a message."""
-        return listed([self.name(j) for j in np.flatnonzero(flagged)])
+        return listed([self.name(j) for j in np.flatnonzero(flagged).tolist()])
 
     def require_box(self, purpose: str) -> None:
         """Raise unless every working parameter has two finite bounds, which `purpose` needs."""

@@ -111,32 +111,27 @@ class Box:
             )
         model[:] = np.select([low, high], [self.lower, self.upper], model)
 
-    def iterate(self, stack: Stack, damping: float, reference: Vector, settings: Settings) -> Run:
+    def iterate(self, stack: Stack, damping: float, settings: Settings) -> Run:
         """The same for a large problem, by a projected quasi-Newton method."""
         from scipy.optimize import minimize
 
+        reference = stack.system.reference
         start = np.clip(reference, self.lower, self.upper)
         left = stack.unexplained(stack.system.unexplained(reference), start - reference, damping)
         length = np.linalg.norm(left) or 1.0
         lengths = np.hypot(stack.seen, damping * stack.rough)
         scale = length / np.where(lengths > 0, lengths, 1.0)
-        forward, back = stack.products(damping, scale / length)
+        A = stack.operator(damping, scale / length)
 
         def objective(x: Vector) -> tuple[float, Vector]:
-            residual = forward(x) - left / length
-            return float(residual @ residual) / 2, back(residual)
+            residual = A.matvec(x) - left / length
+            return float(residual @ residual) / 2, A.rmatvec(residual)
 
         ends = np.column_stack([self.lower - start, self.upper - start]) / scale[:, None]
         limit = settings.limit(start.size)
         options = {"maxiter": limit, "maxfun": 3 * limit, "ftol": 0, "gtol": settings.tolerance}
-        fit = minimize(
-            objective,
-            np.zeros(start.size),
-            jac=True,
-            bounds=ends,
-            method="L-BFGS-B",
-            options=options,
-        )
+        x = np.zeros(start.size)
+        fit = minimize(objective, x, jac=True, bounds=ends, method="L-BFGS-B", options=options)
         slope = np.abs(np.clip(fit.x - objective(fit.x)[1], *ends.T) - fit.x).max()
         converged = bool(slope <= max(settings.tolerance, FAINTEST_SLOPE))
         return Run(self._snapped(start, fit.x, scale), converged, fit.get("nit", 0))

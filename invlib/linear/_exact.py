@@ -1,6 +1,5 @@
 """Equations that must hold exactly: which of them are independent, and whether they agree."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -38,22 +37,13 @@ def consistent_rows(A: Matrix, b: Vector, complaint: str, advice: str) -> tuple[
     raise InversionError(f"{complaint}: {reason}. {advice}")
 
 
-@dataclass(frozen=True, eq=False)
 class Substitution:
     """Constraints F m = h, solved for some parameters in terms of the `others`.
 
     The models that meet them are ``start + expand(y) / units``, for any y.
     """
 
-    units: Vector
-    start: Vector
-    given: Indices
-    others: Indices
-    slopes: Matrix
-    _pull_to_multipliers: Matrix
-
-    @classmethod
-    def of(cls, F: Matrix, h: Vector, lengths: Vector) -> "Substitution":
+    def __init__(self, F: Matrix, h: Vector, lengths: Vector) -> None:
         """Solve the constraints. `lengths` are those of the kernel's columns."""
         rows, C = consistent_rows(
             F, h, "No model meets the constraints F m = h", "Correct or remove one of these rows."
@@ -76,10 +66,10 @@ class Substitution:
         )
         start = np.zeros(units.size)
         start[given] = inverse @ (h[used] / sizes[used])
-        slopes = -solve_triangular(U[:, given], U[:, others])
+        self.units, self.start, self.given, self.others = units, start / units, given, others
+        self.slopes = -solve_triangular(U[:, given], U[:, others])
         copies = C[:, order] * sizes[used] / sizes[:, None]
-        shares = np.linalg.pinv(copies.T) @ inverse.T / sizes[:, None] / units[given]
-        return cls(units, start / units, given, others, slopes, shares)
+        self._shares = np.linalg.pinv(copies.T) @ inverse.T / sizes[:, None] / units[given]
 
     def expand(self, y: Matrix) -> Matrix:
         """The change of all the scaled parameters, for a change y (or columns) of the others."""
@@ -100,7 +90,7 @@ class Substitution:
 
     def multipliers(self, pull: Vector) -> Vector:
         """The lambda for which ``F' lambda`` balances the data's pull, ``G'W (d - G m)``."""
-        return self._pull_to_multipliers @ pull[self.given]
+        return self._shares @ pull[self.given]
 
 
 def _units(lengths: Vector, F: Matrix) -> Vector:

@@ -11,8 +11,8 @@ from scipy.sparse.linalg import LinearOperator, lsmr
 from invlib.core.appraisal import Appraisal, ErrorKind, ProbedAppraisal
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InputError, warn
-from invlib.core.inputs import as_choice, as_count, as_positive
-from invlib.linear.operators import MOST_ENTRIES, Operator
+from invlib.core.inputs import as_choice, as_count, as_share
+from invlib.linear.operators import MOST_ENTRIES
 from invlib.linear.system import QUICK_WORK, System
 
 #: A sparse problem with more entries than this is iterated, however thin it is (160 MB).
@@ -48,18 +48,17 @@ class Settings:
 
     def __post_init__(self) -> None:
         as_choice("solver", self.solver, ("auto", "direct", "iterative"))
-        if as_positive("tolerance", self.tolerance) >= 1:
-            raise InputError(f"tolerance is {self.tolerance:g}, but must be below 1. Try 1e-8.")
+        as_share("tolerance", self.tolerance)
         as_count("probes", self.probes, 2)
         if self.max_iterations is not None:
             as_count("max_iterations", self.max_iterations)
 
-    def iterates(self, G: Operator, D: Operator | None = None, *, effort: float = 1.0) -> bool:
+    def iterates(self, system: System, *, effort: float = 1.0) -> bool:
         """Whether to iterate. A larger `effort` allows a costlier factorisation."""
         if self.solver != "auto":
             return self.solver == "iterative"
-        N, M = G.shape
-        if isinstance(G, np.ndarray):
+        (N, M), D = system.G.shape, system.D
+        if isinstance(system.G, np.ndarray):
             if D is None or isinstance(D, np.ndarray):
                 return False
             effort = max(effort, self.REUSED)  # products with a dense G are slow too
@@ -105,40 +104,27 @@ class Run:
         return {"converged": self.converged, "stop_reason": reason, "evaluations": self.iterations}
 
 
-def iterate(
-    forward: Callable[[Vector], Vector],
-    back: Callable[[Vector], Vector],
-    b: Vector,
-    size: int,
-    settings: Settings,
-) -> Run:
-    """The shortest x of `size` entries that minimises ``|b - forward(x)|``."""
-    length = np.linalg.norm(b)
-    gain = np.linalg.norm(back(b / length)) if length else 0.0
+def iterate(A: LinearOperator, b: Vector, settings: Settings) -> Run:
+    """The shortest x that minimises ``|b - A x|``."""
+    size, length = A.shape[1], np.linalg.norm(b)
+    gain = np.linalg.norm(A.rmatvec(b / length)) if length else 0.0
     if not gain:
         return Run(np.zeros(size), True, 0)
     unit = 1.0 if 1 / MODERATE < gain < MODERATE else gain
-    products = (lambda x: forward(x) / unit, lambda y: back(y) / unit)
-    A = LinearOperator((b.size, size), *((forward, back) if unit == 1 else products), dtype=float)
-    tolerance = settings.tolerance
+    A, tolerance = A if unit == 1 else A / unit, settings.tolerance
     x, reason, steps, *_ = lsmr(A, b / length, 0.0, tolerance, tolerance, 0, settings.limit(size))
     return Run(x * (length / unit), reason in LSMR_CONVERGED, steps)
 
 
-def find_free(
-    forward: Callable[[Vector], Vector],
-    back: Callable[[Vector], Vector],
-    size: int,
-    settings: Settings,
-) -> Vector | None:
+def find_free(A: LinearOperator, settings: Settings) -> Vector | None:
     """A null vector of a matrix with columns of about unit length, if it has one.
 
     It is the part of a random x that does not come back from its own data, however often tried.
     """
-    lost = np.random.default_rng(0).normal(size=size)
+    lost = np.random.default_rng(0).normal(size=A.shape[1])
     for least in LOST:
-        data = forward(lost)
-        run = iterate(forward, back, data * (np.linalg.norm(data) > NO_DATA), size, settings)
+        data = A @ lost
+        run = iterate(A, data * (np.linalg.norm(data) > NO_DATA), settings)
         length = np.linalg.norm(lost - run.x)
         if length < least or not run.converged:
             return None
@@ -151,7 +137,6 @@ Solve = Callable[[Vector, Settings], Run]
 
 def probed_appraisal(
     system: System,
-    D: Operator | None,
     kind: ErrorKind,
     settings: Settings,
     solve: Solve,
@@ -159,7 +144,9 @@ def probed_appraisal(
     solve_noise: Solve | None = None,
 ) -> ProbedAppraisal:
     """The appraisal of `solve`, which takes whitened data to a model; `exact` factorises."""
-    entries = (system.d.size + (system.size if D is None else D.shape[0])) * system.size
+    entries = (
+        system.d.size + (system.size if system.D is None else system.D.shape[0])
+    ) * system.size
 
     def factorise() -> Appraisal:
         if entries > MOST_ENTRIES:

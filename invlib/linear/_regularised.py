@@ -1,7 +1,6 @@
 """One damping at a time, for problems that no single factorisation serves: large or bounded."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +16,6 @@ from invlib.linear._bounded import Bounds, Box
 from invlib.linear._full_rank import FREE_ADVICE, full_rank_inverse, full_rank_spectrum
 from invlib.linear._iterative import NO_DATA, Run, Settings, find_free, probed_appraisal
 from invlib.linear._stack import Stack
-from invlib.linear.operators import Operator, dense
 from invlib.linear.spectrum import undetermined, unseen_by_both
 from invlib.linear.system import System
 
@@ -34,35 +32,13 @@ def stacked_system(
     return np.vstack([G, damping * D]), np.concatenate([d, damping * D @ m_ref])
 
 
-@dataclass(frozen=True, eq=False)
 class Regularised:
     """Everything about a damped problem but the damping."""
 
-    stack: Stack
-    reference: Vector
-    box: Box | None
-    settings: Settings
-
-    @classmethod
-    def of(
-        cls,
-        system: System,
-        settings: Settings,
-        bounds: Bounds | None,
-        D: Operator | None = None,
-        reference: Vector | None = None,
-    ) -> "Regularised":
-        box = None if bounds is None else Box.of(bounds, system.size)
-        return cls(Stack(system, D), system.reference(reference), box, settings)
-
-    @property
-    def system(self) -> System:
-        return self.stack.system
-
-    @cached_property
-    def iterates(self) -> bool:
-        effort = EFFORT if self.box is None else BOUNDED_EFFORT
-        return self.settings.iterates(self.system.G, self.stack.D, effort=effort)
+    def __init__(self, system: System, settings: Settings, bounds: Bounds | None = None) -> None:
+        self.system, self.settings, self.stack = system, settings, Stack(system)
+        self.box = None if bounds is None else Box.of(bounds, system.size)
+        self.iterates = settings.iterates(system, effort=BOUNDED_EFFORT if self.box else EFFORT)
 
     @property
     def _can_factorise(self) -> bool:
@@ -70,32 +46,30 @@ class Regularised:
         settings = self.settings
         free_to_choose = settings.solver == "auto" and settings.max_iterations is None
         effort = RESCUE if self.box is None else BOUNDED_RESCUE
-        return free_to_choose and not settings.iterates(self.system.G, self.stack.D, effort=effort)
+        return free_to_choose and not settings.iterates(self.system, effort=effort)
 
     def _stacked(self, damping: float) -> tuple[Matrix, Vector]:
-        system, D = self.system, self.stack.D
+        system = self.system
         if not damping:
             return system.kernel, system.data
-        if D is None:
+        if (D := system.dense_D) is None:
             require_room("The damping's rows", (system.size,) * 2, "Pass solver='iterative'.")
-        D = np.eye(system.size) if D is None else dense("roughening", D)
-        return stacked_system(system.kernel, system.data, damping, D, self.reference)
+            D = np.eye(system.size)
+        return stacked_system(system.kernel, system.data, damping, D, system.reference)
 
     def run(self, damping: float, start: Vector | None = None) -> Run:
         """The model at this damping. `start` is a guess at its departure from the reference."""
-        stack, settings = self.stack, self.settings
+        stack, settings, reference = self.stack, self.settings, self.system.reference
         if not self.iterates:
             A, b = self._stacked(damping)
-            return (
-                self.box.solve(A, b) if self.box else Run(full_rank_spectrum(A).solve(b), True, 0)
-            )
+            if self.box:
+                return self.box.solve(A, b)
+            return Run(full_rank_spectrum(A).solve(b), True, 0)
         if self.box is None:
-            run = stack.solve(
-                self.system.unexplained(self.reference), damping, settings, start=start
-            )
-            run = replace(run, x=self.reference + run.x)
+            run = stack.solve(self.system.unexplained(reference), damping, settings, start=start)
+            run = replace(run, x=reference + run.x)
         else:
-            run = self.box.iterate(stack, damping, self.reference, settings)
+            run = self.box.iterate(stack, damping, settings)
         return run.unless_swamped(stack.swamped(damping, settings))
 
     def _dense_appraisal(self, damping: float, free: NDArray[np.bool_]) -> DenseAppraisal:
@@ -126,7 +100,6 @@ class Regularised:
             return self._dense_appraisal(damping, free)
         appraisal = probed_appraisal(
             system,
-            stack.D,
             ErrorKind.NOISE_ONLY if damping else ErrorKind.PROPAGATED,
             self.settings,
             lambda b, settings: stack.solve(b, damping, settings, free),
@@ -151,8 +124,8 @@ class Regularised:
             self.require_determined(strength)
         run = self.run(strength, start)
         if self.iterates and not run.converged and self._can_factorise:
-            direct = replace(self, settings=replace(self.settings, solver="direct"))
-            return direct.solution(method, damping, notes)
+            self.iterates = False
+            return self.solution(method, damping, notes)
         more = run.report() if self.iterates or not run.converged else {}
         if self.box is not None:
             method += " within bounds"
@@ -163,13 +136,12 @@ class Regularised:
 
     def require_determined(self, damping: float) -> None:
         """Raise if a combination is found to be free, which iteration would never notice."""
-        stack, size = self.stack, self.system.size
+        stack = self.stack
         if damping and stack.D is None:
             return
         units = stack.units(damping)
-        forward, back = stack.products(damping, 1 / units)
         if not damping:
-            free = find_free(forward, back, size, self.settings)
+            free = find_free(stack.operator(damping, 1 / units), self.settings)
             if free is not None:
                 raise undetermined(free[:, None], units, "The data cannot tell", FREE_ADVICE)
             return

@@ -91,7 +91,7 @@ class _Curves:
         # The same noise serves every damping, so that the score is a smooth curve.
         probes = min(1 + SIGNS // N, MOST_PROBES) if rule == "gcv" else 0
         self.noise = rng.choice([-1.0, 1.0], (probes, N))
-        rights = [problem.system.unexplained(problem.reference), *self.noise]
+        rights = [problem.system.unexplained(problem.system.reference), *self.noise]
         mixed = problem.box is None and problem.iterates
         self.mixtures = [_Mixtures(problem, b) for b in rights] if mixed else []
 
@@ -104,8 +104,8 @@ class _Curves:
         """Chi-squared and the roughness."""
         if self.mixtures:
             return self.mixtures[0].measures(damping)[:2]
-        problem, m = self.problem, self.run(damping).x
-        e, rough = problem.system.unexplained(m), problem.stack.roughen(m - problem.reference)
+        system, m = self.problem.system, self.run(damping).x
+        e, rough = system.unexplained(m), self.problem.stack.roughen(m - system.reference)
         return float(e @ e), float(np.linalg.norm(rough))
 
     def gcv(self, damping: float) -> float:
@@ -115,9 +115,8 @@ class _Curves:
         elif problem.iterates and problem.box is not None:
             free, settings = problem.box.free(self.run(damping).x), problem.settings.looser()
             models = [problem.stack.solve(z, damping, settings, free).x for z in self.noise]
-            fitted = np.sum(self.noise * [problem.system.operator @ x for x in models]) / len(
-                models
-            )
+            predicted = [problem.system.operator @ x for x in models]
+            fitted = np.sum(self.noise * predicted) / len(models)
         else:
             fitted = np.float64(problem.appraisal(damping, self.run(damping).x).fitted)
         return float(rules.gcv_score(self.fit(damping)[0], max(N - fitted, EPSILON), N))

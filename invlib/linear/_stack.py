@@ -1,17 +1,16 @@
 """A kernel with a roughening below it, known only through its products."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from invlib.core.arrays import Vector
 from invlib.linear._iterative import Run, Settings, iterate
-from invlib.linear.operators import Operator, lengths_of, require_adjoint
+from invlib.linear.operators import lengths_of, require_adjoint
 from invlib.linear.system import System
 
 #: A row is seen by the iteration only if it stands this far above the tolerance.
@@ -22,16 +21,13 @@ ROUGH = 1e-8
 OUTSIZE = 100
 
 
-@dataclass(frozen=True, eq=False)
 class Stack:
     """The whitened kernel on top of the damping times the roughening D (None: the identity)."""
 
-    system: System
-    D: Operator | None = None
-
-    def __post_init__(self) -> None:
-        require_adjoint("G", self.system.G)
-        require_adjoint("roughening", self.D)
+    def __init__(self, system: System) -> None:
+        require_adjoint("G", system.G)
+        require_adjoint("roughening", system.D)
+        self.system, self.D = system, system.D
 
     @cached_property
     def seen(self) -> Vector:
@@ -92,16 +88,14 @@ class Stack:
         matrix.data[: G.nnz] /= np.repeat(noise.sigma, np.diff(G.indptr))
         return matrix
 
-    def products(
-        self, damping: float, scale: Vector
-    ) -> tuple[Callable[[Vector], Vector], Callable[[Vector], Vector]]:
-        """The products with the stack, its columns times `scale`, and with its transpose."""
+    def operator(self, damping: float, scale: Vector) -> LinearOperator:
+        """The stack, with its columns times `scale`."""
         if (matrix := self._assembled(damping)) is not None:
             matrix.data *= scale[matrix.indices]
-            return matrix.dot, matrix.T.dot
+            return LinearOperator(matrix.shape, matrix.dot, matrix.T.dot, dtype=float)
         A, N = self.system.operator, self.system.d.size
         if not damping:
-            return lambda x: A.matvec(x * scale), lambda y: A.rmatvec(y) * scale
+            return A @ aslinearoperator(sparse.diags_array(scale))
         transpose = None if self.D is None else self.D.T
 
         def forward(x: Vector) -> Vector:
@@ -112,7 +106,8 @@ class Stack:
             below = y[N:] if transpose is None else transpose @ y[N:]
             return (A.rmatvec(y[:N]) + damping * below) * scale
 
-        return forward, back
+        rows = N + (scale.size if self.D is None else self.D.shape[0])
+        return LinearOperator((rows, scale.size), forward, back, dtype=float)
 
     def unexplained(self, b: Vector, x: Vector, damping: float) -> Vector:
         """What x leaves of whitened data b, and of zeros for the rows of the roughening."""
@@ -126,5 +121,5 @@ class Stack:
         scale = free / self.units(damping)
         x = np.zeros(scale.size) if start is None else start
         left = self.unexplained(b, x, damping)
-        run = iterate(*self.products(damping, scale), left, x.size, settings)
+        run = iterate(self.operator(damping, scale), left, settings)
         return replace(run, x=x + run.x * scale)

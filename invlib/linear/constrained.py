@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
 
-from invlib.core.appraisal import ErrorKind
+from invlib.core.appraisal import Appraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import RankDeficientError
 from invlib.core.inputs import as_vector
@@ -73,7 +74,7 @@ def constrained_least_squares(
     F = dense("F", as_operator("F", F, system.size))
     h = as_vector("h", h, len(F), "row of F")
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if settings.iterates(system.G, effort=Settings.CHEAP):
+    if settings.iterates(system, effort=Settings.CHEAP):
         return _by_iteration(system, F, h, settings)
     return _by_factorisation(system, F, h)
 
@@ -87,7 +88,7 @@ def constrained_solve(
     with F m_par = h and F Z = 0. What is left is least squares for y, and then
     the first gives λ. Returns m, λ and the patterns that the data determine.
     """
-    ties = Substitution.of(F, h, column_lengths(G) * G.any(axis=0))
+    ties = Substitution(F, h, column_lengths(G) * G.any(axis=0))
     m_par, Z = ties.start, ties.basis()
     U, s, V = nonzero_svd(G @ Z, abs(G) @ abs(Z))  # the second sizes the rounding
     if s.size < Z.shape[1]:
@@ -106,7 +107,7 @@ def _by_factorisation(system: System, F: Matrix, h: Vector) -> Solution:
 
 def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> Solution:
     stack = Stack(system)
-    A, ties = system.operator, Substitution.of(F, h, stack.seen)
+    A, ties = system.operator, Substitution(F, h, stack.seen)
     swamped = stack.swamped(0.0, settings)
 
     def forward(y: Vector) -> Vector:
@@ -115,23 +116,22 @@ def _by_iteration(system: System, F: Matrix, h: Vector, settings: Settings) -> S
     def back(r: Vector) -> Vector:
         return ties.collect(A.rmatvec(r) / ties.units)
 
+    tied = LinearOperator((system.d.size, ties.others.size), forward, back, dtype=float)
+
     def solve(b: Vector, settings: Settings) -> Run:
-        run = iterate(forward, back, b, ties.others.size, settings)
+        run = iterate(tied, b, settings)
         return replace(run, x=ties.expand(run.x) / ties.units)
 
-    free = find_free(forward, back, ties.others.size, settings)
+    free = find_free(tied, settings)
     if free is not None and not swamped:
         raise _undetermined(ties.expand(free)[:, None], ties.units)
     run = solve(system.unexplained(ties.start), settings).unless_swamped(swamped)
     model = ties.start + run.x
-    appraisal = probed_appraisal(
-        system,
-        None,
-        ErrorKind.PROPAGATED,
-        settings,
-        solve,
-        lambda: _by_factorisation(system, F, h)._appraisal,
-    )
+
+    def exact() -> Appraisal:
+        return _by_factorisation(system, F, h)._appraisal
+
+    appraisal = probed_appraisal(system, ErrorKind.PROPAGATED, settings, solve, exact)
     appraisal.fitted = ties.others.size
     multipliers = ties.multipliers(A.rmatvec(system.unexplained(model)))
     return system.solution(model, METHOD, appraisal, multipliers=multipliers, **run.report())

@@ -12,7 +12,7 @@ from invlib.linear._bounded import Bounds
 from invlib.linear._iterative import Settings
 from invlib.linear._regularised import Regularised
 from invlib.linear._scan import solve_by_rule
-from invlib.linear.operators import Operator, dense
+from invlib.linear.operators import Operator
 from invlib.linear.spectrum import Spectrum, generalised_svd
 from invlib.linear.system import System
 from invlib.linear.trade_off import TradeOff, damped_solution
@@ -89,20 +89,21 @@ def damped_least_squares(
     >>> damped_least_squares([[1]], [1], 1, reference=[3]).model
     array([2.])
     """
-    system = System.of(G, d, sigma, cov, names)
-    D, reference = system.roughening(roughening), system.reference(reference)
+    system = System.of(G, d, sigma, cov, names, roughening, reference)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
     chi2 = rules.target_for(damping, target, system)
     effort = Settings.REUSED if isinstance(damping, str) else 1
-    if bounds is not None or settings.iterates(system.G, D, effort=effort):
-        problem = Regularised.of(system, settings, bounds, D, reference)
+    if bounds is not None or settings.iterates(system, effort=effort):
+        problem = Regularised(system, settings, bounds)
         if isinstance(damping, str):
             return solve_by_rule(problem, damping, chi2)
         return problem.solution("Damped least squares", rules.as_damping(damping))
     if isinstance(damping, str):
-        return TradeOff.of(system, D, reference).solution(damping, target=target)
-    damping, D = rules.as_damping(damping), None if D is None else dense("roughening", D)
-    m, spectrum = damped_solve(system.kernel, system.data, damping, D, reference)
+        return TradeOff.of(system, system.D, system.reference).solution(damping, target=target)
+    damping = rules.as_damping(damping)
+    m, spectrum = damped_solve(
+        system.kernel, system.data, damping, system.dense_D, system.reference
+    )
     return damped_solution(system, spectrum, m, damping)
 
 

@@ -82,8 +82,8 @@ def least_squares(
     """
     system = System.of(G, d, sigma, cov, names)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if bounds is not None or settings.iterates(system.G, effort=Settings.CHEAP):
-        return Regularised.of(system, settings, bounds).solution("Least squares", None)
+    if bounds is not None or settings.iterates(system, effort=Settings.CHEAP):
+        return Regularised(system, settings, bounds).solution("Least squares", None)
     m, X = weighted_solve(dense("G", system.G), system.d, system.noise.root)
     return system.solution(m, "Least squares", full_rank_appraisal(system.kernel, X))
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, cg
 
-from invlib.core.appraisal import DenseAppraisal, ErrorKind
+from invlib.core.appraisal import Appraisal, DenseAppraisal, ErrorKind
 from invlib.core.arrays import Matrix, Seed, Vector
 from invlib.core.errors import InversionError, warn
 from invlib.core.solution import Solution
@@ -17,7 +17,7 @@ from invlib.linear._full_rank import full_rank_appraisal
 from invlib.linear._graded import nonzero_svd, row_sizes
 from invlib.linear._iterative import Run, Settings, iterate, probed_appraisal
 from invlib.linear._regularised import Regularised
-from invlib.linear._stack import VISIBLE, Stack
+from invlib.linear._stack import VISIBLE
 from invlib.linear.least_squares import weighted_solve
 from invlib.linear.operators import Operator, dense
 from invlib.linear.spectrum import generalised_svd
@@ -83,12 +83,11 @@ def minimum_length(
     >>> minimum_length([[1, 2]], [5]).model.round(6)
     array([1., 2.])
     """
-    system = System.of(G, d, sigma, cov, names)
-    D, reference = system.roughening(roughening), system.reference(reference)
+    system = System.of(G, d, sigma, cov, names, roughening, reference)
     settings = Settings(solver, tolerance, max_iterations, probes, rng)
-    if settings.iterates(system.G, D, effort=Settings.CHEAP):
-        return _by_iteration(Stack(system, D), reference, settings)
-    return _by_factorisation(system, D, reference)
+    if settings.iterates(system, effort=Settings.CHEAP):
+        return _by_iteration(system, settings)
+    return _by_factorisation(system)
 
 
 def shortest_model(
@@ -107,12 +106,13 @@ def shortest_model(
     return m, X @ U.T
 
 
-def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Solution:
-    system, A, D = stack.system, stack.system.operator, stack.D
+def _by_iteration(system: System, settings: Settings) -> Solution:
+    damped = Regularised(system, settings)
+    stack, A, reference = damped.stack, system.operator, system.reference
 
     def solve(b: Vector, settings: Settings) -> Run:
-        shortest = iterate(A.matvec, A.rmatvec, b, system.size, settings)
-        if D is None:
+        shortest = iterate(A, b, settings)
+        if system.D is None:
             return shortest
         # A damped fit has the least roughness for what it predicts. So find, by conjugate
         # gradients, the data whose damped fit predicts exactly what is wanted.
@@ -125,38 +125,34 @@ def _by_iteration(stack: Stack, reference: Vector, settings: Settings) -> Soluti
 
         hat = LinearOperator((b.size, b.size), predict, dtype=float)
         predicted = predict(cg(hat, wanted, rtol=settings.tolerance, maxiter=MOST_FITS)[0])
-        fits = np.linalg.norm(predicted - wanted) <= TIGHTER * settings.tolerance * np.linalg.norm(
-            b
-        )
+        allowed = TIGHTER * settings.tolerance * np.linalg.norm(b)
+        fits = np.linalg.norm(predicted - wanted) <= allowed
         converged = fits and all(run.converged for run in runs)
         return Run(runs[-1].x, bool(converged), sum(run.iterations for run in runs))
 
-    Regularised(stack, reference, None, settings).require_determined(stack.balance)
+    def exact() -> Appraisal:
+        return _by_factorisation(
+            replace(system, d=0 * system.d, reference=0 * reference)
+        )._appraisal
+
+    damped.require_determined(stack.balance)
     b = system.unexplained(reference)
     run = solve(b, settings).unless_swamped(stack.swamped(0.0, settings, scaled=False))
     misfit, scale = np.linalg.norm(b - A @ run.x), np.linalg.norm([b, system.data])
     if run.converged and misfit > VISIBLE * settings.tolerance * scale:
         raise InversionError(f"{NO_FIT}: the least chi-squared is {misfit**2:.6g}. {ADVICE}")
-    appraisal = probed_appraisal(
-        system,
-        D,
-        ErrorKind.NOISE_ONLY,
-        settings,
-        solve,
-        lambda: _by_factorisation(replace(system, d=0 * system.d), D, 0 * reference)._appraisal,
-    )
+    appraisal = probed_appraisal(system, ErrorKind.NOISE_ONLY, settings, solve, exact)
     return system.solution(reference + run.x, "Minimum length", appraisal, **run.report())
 
 
-def _by_factorisation(system: System, D: Operator | None, reference: Vector) -> Solution:
-    G = dense("G", system.G)
+def _by_factorisation(system: System) -> Solution:
+    G, D, reference = dense("G", system.G), system.dense_D, system.reference
     rows, C = consistent_rows(G, system.d, NO_FIT, ADVICE)
     if rows.size == system.size:
         model, X = weighted_solve(G, system.d, system.noise.root)
         only = full_rank_appraisal(system.kernel, X)
         return system.solution(model, "Minimum length", only, notes=_spoilt(G, system.d, model, 0))
     sizes = row_sizes(G[rows])
-    D = None if D is None else dense("roughening", D)
     model, inverse = shortest_model(G[rows] / sizes[:, None], system.d[rows] / sizes, D, reference)
     appraisal = DenseAppraisal(
         system.kernel,

@@ -66,14 +66,5 @@ def _best_length(r: Vector, change: Vector, p: float, floor: float) -> float:
     far = 1.0
     while descent(far) > 0:
         far *= 4
-    return float(
-        brentq(
-            descent,
-            0.0,
-            far,
-            xtol=np.finfo(float).tiny,
-            rtol=STEP_ACCURACY,
-            maxiter=500,
-            disp=False,
-        )
-    )
+    least = np.finfo(float).tiny
+    return brentq(descent, 0.0, far, xtol=least, rtol=STEP_ACCURACY, maxiter=500, disp=False)

@@ -163,9 +163,7 @@ def corner(
             "damping='gcv' or 'discrepancy', or look at the curve with trade_off."
         )
     k = max(corners, key=lambda k: bends[k])
-    damping = (
-        grid[k]
-        if curvature is None
-        else _refined(grid, k, lambda e: -curvature(e), MINIMUM_ACCURACY)
-    )
+    damping = grid[k]
+    if curvature is not None:
+        damping = _refined(grid, k, lambda e: -curvature(e), MINIMUM_ACCURACY)
     return float(damping), ("Chosen at the corner of the L-curve.",)

@@ -61,8 +61,7 @@ def truncated_svd(
     >>> truncated_svd([[1, 1], [2, 2]], [2, 4]).model.round(6)
     array([1., 1.])
     """
-    system = System.of(G, d, sigma, cov, names)
-    reference = system.reference(reference)
+    system = System.of(G, d, sigma, cov, names, reference=reference)
     N, M = system.G.shape
     rank = None if rank is None else as_count("rank", rank, 0)
     large = not isinstance(system.G, np.ndarray) and N * M > LARGE
@@ -77,7 +76,7 @@ def truncated_svd(
         factors = nonzero_svd(kernel)
     U, s, V, notes = _leading(*factors, rank)
 
-    model = reference + truncated_solve(U, s, V, system.unexplained(reference))
+    model = system.reference + truncated_solve(U, s, V, system.unexplained(system.reference))
     spectrum, filters = Spectrum(U, s, V / s), np.ones(s.size)
     notes = (f"Singular values kept: {s.size} of {min(N, M)}.", *notes)
     appraisal = spectrum.appraisal(kernel, filters, ErrorKind.NOISE_ONLY, resolution_root=V)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
@@ -22,12 +21,15 @@ QUICK_WORK = 5e8
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The equations d = G m, with the errors of d."""
+    """The equations d = G m with the errors of d, and the roughness ``|D (m - reference)|``."""
 
     G: Operator
     d: Vector
     noise: Noise
-    names: tuple[str, ...] | None = None
+    names: tuple[str, ...] | None
+    #: None stands for the identity.
+    D: Operator | None
+    reference: Vector
 
     @classmethod
     def of(
@@ -37,12 +39,16 @@ class System:
         sigma: ArrayLike | None = None,
         cov: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        roughening: Operator | None = None,
+        reference: ArrayLike | None = None,
     ) -> "System":
         """Check a solver's arguments."""
         G = as_operator("G", G)
         N, M = G.shape
         d = as_vector("d", d, N, "row of G")
-        return cls(G, d, Noise.of(N, sigma, cov), as_names(names, M))
+        D = None if roughening is None else as_operator("roughening", roughening, M)
+        reference = as_filled("reference", 0 if reference is None else reference, M, "parameter")
+        return cls(G, d, Noise.of(N, sigma, cov), as_names(names, M), D, reference)
 
     @property
     def size(self) -> int:
@@ -77,15 +83,9 @@ class System:
             dtype=float,
         )
 
-    def roughening(self, D: Operator | None) -> Operator | None:
-        """Check a `roughening` argument."""
-        return None if D is None else as_operator("roughening", D, self.size)
-
-    def reference(self, model: ArrayLike | None) -> Vector:
-        """Check a `reference` argument."""
-        if model is None:
-            return np.zeros(self.size)
-        return as_filled("reference", model, self.size, "parameter")
+    @property
+    def dense_D(self) -> Matrix | None:
+        return None if self.D is None else dense("roughening", self.D)
 
     def unexplained(self, model: Vector) -> Vector:
         """The whitened residual of a model."""

@@ -59,8 +59,8 @@ def trade_off(
     >>> round(curve.choose("discrepancy"), 6)
     1.0
     """
-    system = System.of(G, d, sigma, cov, names)
-    return TradeOff.of(system, system.roughening(roughening), system.reference(reference))
+    system = System.of(G, d, sigma, cov, names, roughening, reference)
+    return TradeOff.of(system, system.D, system.reference)
 
 
 def misfit_and_length(s: Vector, b: Vector, damping: Any, least: float) -> Any:

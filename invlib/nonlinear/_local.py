@@ -71,11 +71,8 @@ class Linearisation:
         self.greatest: Vector = np.maximum(before.greatest if before else 0.0, self.lengths)
         data = space.data_length
         terms = float((np.abs(self.x) + space.log) @ self.lengths)
-        self.excused: float = (
-            before.excused
-            if before
-            else max(EXCUSED_SHARE / EPSILON * data, EXCUSED_GROWTH * terms)
-        )
+        excused = max(EXCUSED_SHARE / EPSILON * data, EXCUSED_GROWTH * terms)
+        self.excused: float = before.excused if before else excused
         #: The length of the rounding error in the residual, and its effect on the objective.
         self.rounding = EPSILON * (data + min(terms, self.excused))
         self.slack = 4 * self.rounding * self.size + 8 * EPSILON * self.objective

@@ -1,14 +1,14 @@
 """The one iteration loop. A method adds only its step, and perhaps its own test for stopping."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix
 from invlib.core.errors import InputError, warn
-from invlib.core.inputs import as_count, as_positive
+from invlib.core.inputs import as_count, as_share
 from invlib.core.linearised import linearised_solution
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
@@ -25,35 +25,10 @@ Step = Callable[[Linearisation], Point | None]
 PATIENCE = 5
 
 
-class Test(Protocol):
-    """Decides when an iteration ends."""
-
-    def judge(self, here: Linearisation, stalled: bool) -> Stop | Point | None:
-        """Say why to stop, or give a way off a flat spot, or return None to go on.
-
-        To return the present point is to ask for better sensitivities there.
-        """
-
-    def out_of_time(self, here: Linearisation, steps: str) -> Stop:
-        """The verdict when no iterations are left."""
-
-    def idle(self, here: Linearisation, there: Point) -> bool:
-        """Whether a step changed nothing that rounding could not have changed."""
-
-    def rough(self, here: Linearisation, there: Point) -> bool:
-        """Whether rough sensitivities will do at the next point."""
-
-
 def begin(problem: Problem, start: ArrayLike) -> Workspace:
     if start is None:
         raise InputError("start is None. Pass a first guess, with a value for each parameter.")
     return Workspace(problem, start)
-
-
-def as_share(name: str, value: float) -> float:
-    if (share := as_positive(name, value)) >= 1:
-        raise InputError(f"{name} is {share:g}, but is a share and must be below 1.")
-    return share
 
 
 def minimise(
@@ -72,7 +47,7 @@ def iterate(
     name: str,
     space: Workspace,
     step: Step,
-    test: Test,
+    test: Minimum,
     max_iterations: int,
     roughness: Callable[[Matrix], Any] = lambda path: None,
 ) -> tuple[Linearisation, Point, dict[str, Any]]:

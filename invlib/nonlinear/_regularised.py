@@ -54,9 +54,7 @@ class Regularised(Minimum):
         M = space.varied.size
         self.roughening = whole = Roughening.of(roughening, M)
         log = np.full(M, problem.log)
-        model = (
-            log * 1.0 if reference is None else as_filled("reference", reference, M, "parameter")
-        )
+        model = as_filled("reference", log if reference is None else reference, M, "parameter")
         require("reference", model, ~log | (model > 0), "with log=True it must be positive")
         self.reference, self.least_roughness = space.to_working(model), 0.0
         if space.size < M:  # the smoothest model is one that suits the held parameters
@@ -94,12 +92,8 @@ class Regularised(Minimum):
 
         Returns that with the damping of the jump.
         """
-        lower, upper, D, damping = (
-            self.space.lower,
-            self.space.upper,
-            self.roughening.D,
-            self.damping,
-        )
+        lower, upper = self.space.lower, self.space.upper
+        D, damping = self.roughening.D, self.damping
 
         def solve(free: Mask, x: Vector) -> Vector:
             nonlocal damping

@@ -65,6 +65,10 @@ class Minimum:
     advice: str = ""
 
     def judge(self, here: Linearisation, stalled: bool) -> Stop | Point | None:
+        """Say why to stop, or give a way off a flat spot, or return None to go on.
+
+        To return the present point is to ask for better sensitivities there.
+        """
         fitted = here.size <= (VAST if stalled else 2) * here.rounding
         level = fitted or self._level(here)
         if not (level or stalled):
@@ -100,15 +104,18 @@ class Minimum:
         return here.gradient <= self.tolerance * here.size + here.rounding
 
     def out_of_time(self, here: Linearisation, steps: str) -> Stop:
+        """The verdict when no iterations are left."""
         way_out = ". Raise max_iterations, or go on from this model."
         if _strayed(here):
             way_out = ", and the fit has got worse. Try marquardt, or another start."
         return Stop(False, f"the gradient is not yet zero after {steps}{way_out}")
 
     def idle(self, here: Linearisation, there: Point) -> bool:
+        """Whether a step changed nothing that rounding could not have changed."""
         return abs(there.objective - here.objective) <= here.slack
 
     def rough(self, here: Linearisation, there: Point) -> bool:
+        """Whether rough sensitivities will do at the next point."""
         if not self.frugal or here.space.problem.jacobian is not None:
             return False
         fall = here.objective - there.objective

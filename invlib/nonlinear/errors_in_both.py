@@ -95,12 +95,8 @@ def york_line(
     across, up = np.ptp(z), np.ptp(y) or sigma_y.max() or 1.0
     points = (z - z.mean()) / across, (y - y.mean()) / up, sigma_z / across, sigma_y / up
     slope = _best_slope(*points, correlation) if np.ptp(y) else 0.0
-    require(
-        "sigma_y",
-        sigma_y,
-        (sigma_y > 0) | (slope != 0),
-        "the best line is level, so it must be above zero",
-    )
+    rule = "the best line is level, so it must be above zero"
+    require("sigma_y", sigma_y, (sigma_y > 0) | (slope != 0), rule)
     e, variance, moved = york_misfit(*points, correlation, slope)
     slope, residual, variance = slope * up / across, e * up, variance * up**2
     moved = z.mean() + moved * across

@@ -5,12 +5,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.inputs import as_positive
+from invlib.core.inputs import as_positive, as_share
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.linear.spectrum import Spectrum
 from invlib.nonlinear._local import Linearisation, Point
-from invlib.nonlinear._loop import as_share
 from invlib.nonlinear._regularised import TRIALS, Regularised
 from invlib.nonlinear._stopping import NEGLIGIBLE, VANISHED, Stop, advice
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import LinearOperator
 
 from invlib.core.appraisal import DenseAppraisal, ErrorKind, ProbedAppraisal
 from invlib.core.arrays import EPSILON, Vector
@@ -80,22 +79,15 @@ def linear_conjugate_gradients(
     (array([1., 2.]), 2)
     """
     system = System.of(G, d, sigma, cov)
-    G, whiten = system.G, system.noise.whiten
     tolerance = as_positive("tolerance", tolerance)
     max_iterations = as_count("max_iterations", max_iterations, 0)
     m = as_filled("start", start, system.size, "parameter")
     probes = np.random.default_rng(0).standard_normal((system.d.size, PROBES))
-    lengths = np.abs(G.T @ whiten(probes, transpose=True)).mean(axis=1)
+    lengths = np.abs(system.operator.T @ probes).mean(axis=1)
     unit = 2.0 ** np.frexp(lengths.max())[1]  # divided out of G, so that no square overflows
-    weighted = LinearOperator(
-        G.shape,
-        lambda p: whiten(G @ p) / unit,
-        lambda e: G.T @ whiten(e, transpose=True) / unit,
-        dtype=float,
-    )
     rounding = ROUNDING * (np.linalg.norm(system.data) + np.linalg.norm(system.unexplained(m)))
     models, misfits = [], []
-    for scaled, e, r in conjugate_steps(weighted, system.data, m * unit):
+    for scaled, e, r in conjugate_steps(system.operator / unit, system.data, m * unit):
         models.append(scaled / unit)
         misfits.append(e @ e)
         allowed = lengths / unit * (tolerance * np.linalg.norm(e) + rounding)
@@ -110,25 +102,15 @@ def linear_conjugate_gradients(
             "Raise max_iterations, or scale the columns of G to equal length."
         )
         warn(f"Conjugate gradients did not converge: {reason}")
-    count = len(models)
-    return system.solution(
-        models[-1],
-        "Conjugate gradients",
-        ProbedAppraisal(
-            system.G,
-            None,
-            partial(_exact_appraisal, system),
-            ErrorKind.PROPAGATED,
-            probes=0,
-            costly=system.costly,
-        ),
-        converged=converged,
-        stop_reason=reason,
-        history=History(
-            np.array(models), np.array(misfits), np.arange(1.0, count + 1), np.full(count, np.nan)
-        ),
-        evaluations=count,
+    count, exact = len(models), partial(_exact_appraisal, system)
+    appraisal = ProbedAppraisal(
+        system.G, None, exact, ErrorKind.PROPAGATED, probes=0, costly=system.costly
     )
+    history = History(
+        np.array(models), np.array(misfits), np.arange(1.0, count + 1), np.full(count, np.nan)
+    )
+    outcome = {"converged": converged, "stop_reason": reason, "evaluations": count}
+    return system.solution(models[-1], "Conjugate gradients", appraisal, history=history, **outcome)
 
 
 def _exact_appraisal(system: System) -> DenseAppraisal:

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invlib.core.arrays import Matrix, Vector
-from invlib.core.inputs import as_positive
+from invlib.core.inputs import as_positive, as_share
 from invlib.core.problem import Problem
 from invlib.core.solution import Solution
 from invlib.linear.spectrum import Spectrum
 from invlib.nonlinear._local import Linearisation
-from invlib.nonlinear._loop import as_share
 from invlib.nonlinear._regularised import missed
 from invlib.nonlinear._stopping import NEGLIGIBLE, VANISHED, Stop, advice
 from invlib.nonlinear.jumping import FAIR, Jumping, jump
@@ -157,11 +156,9 @@ class _Occam(Jumping):
         self.misfits += (chi2,)
         if here.broken.any() or (chi2 > target and not here.J.any()):
             self.damping = np.nan_to_num(self.damping, nan=1.0)
-            return (
-                missed(chi2, target, f"Moreover, {VANISHED}")
-                if chi2 > target
-                else Stop(False, VANISHED)
-            )
+            if chi2 > target:
+                return missed(chi2, target, f"Moreover, {VANISHED}")
+            return Stop(False, VANISHED)
         self.goal, damping = self.land(here, self.choose, self.reference)
         self.damping = np.nan_to_num(damping, nan=1.0)
         lightest, heaviest = np.inf, 0.0  # with every parameter on a bound, any damping is both

@@ -39,13 +39,8 @@ class Cursor:
         self.decimal = decimal_marks(cell for row in words for cell in row if "," in cell) or "."
         if self.decimal == ".":
             self.decimal += "," * (2 * parted > len(commas))
-        self.lines = [
-            Line(number, row, comment.strip())
-            for number, (row, (content, _, comment)) in enumerate(
-                zip(words, parts, strict=True), start=1
-            )
-            if row or comment.strip(" \t,;")
-        ]
+        lines = (Line(i + 1, row, parts[i][2].strip()) for i, row in enumerate(words))
+        self.lines = [line for line in lines if line.cells or line.comment.strip(" \t,;")]
 
     def fault(self, line: Line, what: str) -> InputError:
         return InputError(f"{self.name}, line {line.number}: {what}")

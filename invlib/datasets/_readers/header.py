@@ -63,12 +63,8 @@ class Layout:
         rows = range(self.first) if self.numeric or expected else range(len(self.rows))[SAMPLE::-1]
         found = [i for i in rows if self.could_name(i) and not (self.rows[i].comment and expected)]
         found = [i for i in found if not self.rows[i].comment] or found
-        if (
-            self.numeric
-            and found
-            and found[-1] - 1 in found
-            and self._are_units_of_names(found[-1])
-        ):
+        paired = self.numeric and found and found[-1] - 1 in found
+        if paired and self._are_units_of_names(found[-1]):
             return found[-2]
         return found[-1] if found else None
 
@@ -85,9 +81,8 @@ class Layout:
         if at >= self.first or self.width < 2 or any(map(is_number, self.rows[at].cells)):
             return False
         words = [j for j, cell in enumerate(self.rows[at].cells) if not is_gap(cell)]
-        return any(self.rows[at].cells[1:]) and 2 * len(self.numeric.intersection(words)) > len(
-            words
-        )
+        over_numbers = self.numeric.intersection(words)
+        return any(self.rows[at].cells[1:]) and 2 * len(over_numbers) > len(words)
 
     def first_data(self) -> int:
         """Where a table without a header begins. A gap or a slip does not make a row a title."""

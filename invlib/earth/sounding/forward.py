@@ -46,6 +46,22 @@ def koefoed_derivatives(rho: Vector, tanh: Matrix, T: Matrix) -> tuple[Matrix, M
     return by_T, by_log_rho, q
 
 
+def filtered_transform(rho: Array, h: Array, wavenumber: Vector, weights: Matrix) -> Array:
+    """The curve rho_a = Σ w_j T_1(lambda_j), of one model or of a stack with its layers last.
+
+    The sum stands for the Hankel transform of T_1. There is a column of weights for each reading.
+    """
+    stack, L = rho.shape[:-1], rho.shape[-1]
+    rho = rho.reshape(-1, L)
+    h = np.broadcast_to(h, (*stack, L - 1)).reshape(len(rho), L - 1)
+    curves = np.empty((len(rho), weights.shape[1]))
+    for first in range(0, len(rho), BATCH):
+        batch = slice(first, first + BATCH)
+        tanh = np.tanh(h[batch].T[..., None] * wavenumber)
+        curves[batch] = koefoed(rho[batch].T[..., None], tanh)[0] @ weights
+    return curves.reshape(*stack, weights.shape[1])
+
+
 def apparent_resistivity(
     resistivity: ArrayLike, thickness: ArrayLike, ab2: ArrayLike, mn2: ArrayLike | None = None
 ) -> Array:
@@ -77,7 +93,7 @@ def apparent_resistivity(
     array([99.85241, 51.55889, 10.33623, 10.01868])
     """
     rho, h = as_layers(resistivity, thickness)
-    curve = Spread(ab2, mn2).curve(rho, h)
+    curve = filtered_transform(rho, h, *shared_filter(*as_spacings(ab2, mn2)))
     if np.any(curve < 1e-7 * rho[..., :-1].max(axis=-1, initial=0, keepdims=True)):
         warn(
             "An apparent resistivity is below 1e-7 of a layer's, and may have fewer than four "
@@ -189,15 +205,7 @@ class Spread:
         """The apparent resistivities of one model or of a stack."""
         if rho.ndim == 1:
             return self._transform(rho, h)[1][0] @ self.weights
-        h = np.broadcast_to(h, rho.shape[:-1] + h.shape[-1:])
-        if rho.ndim > 2:
-            return np.stack(list(map(self.curve, rho, h)))
-        curves = np.empty((len(rho), self.ab2.size))
-        for first in range(0, len(rho), BATCH):
-            batch = slice(first, first + BATCH)
-            tanh = np.tanh(h[batch].T[..., None] * self.wavenumber)
-            curves[batch] = koefoed(rho[batch].T[..., None], tanh)[0] @ self.weights
-        return curves
+        return filtered_transform(rho, h, self.wavenumber, self.weights)
 
     def linearise(self, rho: Vector, h: Vector, *, thickness: bool = True) -> tuple[Vector, Matrix]:
         """One model's curve and Jacobian, with or without the columns for `thickness`."""

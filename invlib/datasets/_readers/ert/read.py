@@ -105,9 +105,9 @@ def read_ert(
                 path, expect=tables.EXPECTED, sheet=sheet, header=header, encoding=encoding
             )
         except InputError as fault:
-            raise (
-                fault if format else InputError(f"{fault} Is it a table at all? {_KNOWN}")
-            ) from None
+            if format:
+                raise
+            raise InputError(f"{fault} Is it a table at all? {_KNOWN}") from None
         if kind == "syscal" or (format is None and tables.is_syscal(table)):
             found = tables.read_syscal(table)
         else:
@@ -166,10 +166,7 @@ def _old_factor(found: Readings) -> Vector | None:
     """The factors by which the file's apparent resistivities were worked out."""
     if found.apparent is None or found.factor is not None:
         return found.factor
-    factor, valid = (
-        np.zeros(len(found.abmn)),
-        slice(None) if found.valid is None else found.valid != 0,
-    )
+    factor, valid = np.zeros(len(found.abmn)), np.full(len(found.abmn), found.valid)
     uniform = uniform_resistance(found.electrodes, found.abmn[valid].astype(np.intp), None)
     factor[valid] = 1 / np.where(uniform == 0, np.inf, uniform)
     return factor
@@ -198,8 +195,7 @@ def _moved(found: Readings, places: Matrix, name: str) -> Readings:
 
 def _survey(found: Readings, name: str, level: float | None) -> Survey:
     level = None if level is None else as_number("surface", level)
-
-    keep = np.ones(len(found.abmn), dtype=bool) if found.valid is None else found.valid != 0
+    keep = np.full(len(found.abmn), found.valid)
     if not keep.any():
         raise InputError(f"{name} marks every reading as not valid. Set valid to 1 for good ones.")
     if not keep.all():

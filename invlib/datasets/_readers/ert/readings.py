@@ -1,6 +1,7 @@
 """What a file says of a resistivity survey, in whatever format."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,8 @@ class Readings:
     resistance: Vector | None = None
     factor: Vector | None = None
     error: Vector | None = None
-    valid: Vector | None = None
+    #: Which readings are to be used, or one answer for all.
+    valid: Any = True
     on_ground: bool = False
     doubt: str = ""
     by_number: bool = False
@@ -52,16 +54,12 @@ class Readings:
 def numbered(table: Table, electrodes: Matrix, notes: list[str]) -> Readings:
     """The readings of a table whose a, b, m and n count the `electrodes` from 1."""
     columns = find_columns(table, QUANTITIES)
-    abmn = np.column_stack(
-        [(columns.get(n) or Column(table.column(n))).values(table) for n in "abmn"]
-    )
+    four = (columns.pop(e) if e in columns else Column(table.column(e)) for e in "abmn")
+    abmn = np.column_stack([column.values(table) for column in four])
     exists = np.isin(abmn, np.arange(len(electrodes) + 1))
     rule = f"does not exist. They count from 1 to {len(electrodes)}, and 0 is a remote one"
     require(table, exists.all(axis=1), f"electrode {abmn.flat[exists.argmin()]:g} {rule}")
-
-    return measured(
-        table, {n: c for n, c in columns.items() if n not in "abmn"}, electrodes, abmn - 1, notes
-    )
+    return measured(table, columns, electrodes, abmn - 1, notes)
 
 
 def measured(
@@ -71,9 +69,9 @@ def measured(
     values = {name: column.values(table) for name, column in columns.items()}
     # Programs write columns of zeros for what was not measured.
     known = {name: column for name, column in values.items() if column.any()}
-    resistance, error, valid = known.get("r"), known.get("err"), values.get("valid")
+    resistance, error, valid = known.get("r"), known.get("err"), values.get("valid", 1) != 0
     if resistance is None and "u" in known and "i" in known:
-        flowing = (known["i"] != 0) | (values.get("valid", 1) == 0)
+        flowing = (known["i"] != 0) | np.logical_not(valid)
         require(table, flowing, "the current is zero. Delete the reading, and lower the count")
         resistance = known["u"] / np.where(known["i"] == 0, np.inf, known["i"])
     if error is not None and columns["err"].unit in units.RESISTANCE:

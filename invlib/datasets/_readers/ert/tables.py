@@ -46,11 +46,8 @@ def read_plain(
 ) -> Readings:
     """A table whose a, b, m and n are places, or numbers of `electrodes` or of `spacing` apart."""
     table, values, notes = _with_readings(table, find_columns(table, _VALUES))
-    if (
-        "rhoa" in values
-        and not values["rhoa"].unit
-        and table.find("rho") == values["rhoa"].position
-    ):
+    rhoa = values.get("rhoa")
+    if rhoa and not rhoa.unit and table.find("rho") == rhoa.position:
         notes.append("rho is taken as the apparent resistivity. Head a resistance 'r'.")
     if "xa" in (columns := find_columns(table, _PLACES)):
         return _by_place(table, columns, values, notes)
@@ -68,11 +65,8 @@ def read_plain(
             "spacing=, electrodes=, format=.)"
         )
     whole = np.isnan(abmn) | ((abmn == np.round(abmn)) & (abmn >= -1))
-    require(
-        table,
-        whole.all(axis=1),
-        "these are not electrode numbers. For places add --format positions",
-    )
+    rule = "these are not electrode numbers. For places add --format positions"
+    require(table, whole.all(axis=1), rule)
     zero = abmn == 0
     if zero[:, [0, 2]].any() and not zero[:, [1, 3]].all(axis=0).any():
         notes.append("The electrodes are taken to count from 0.")
@@ -173,11 +167,8 @@ def _by_place(
             places[..., i] = _four(table, columns, axis, notes if axis == "x" else [])
     size = np.abs(places)
     near = ~np.any(np.isnan(size) | np.isin(size, _REMOTE) | (size > _BEYOND), axis=2)
-    require(
-        table,
-        near[:, :2].any(axis=1) & near[:, 2:].any(axis=1),
-        "both electrodes of a pair are remote",
-    )
+    paired = near[:, :2].any(axis=1) & near[:, 2:].any(axis=1)
+    require(table, paired, "both electrodes of a pair are remote")
     electrodes, which = np.unique(places[near], axis=0, return_inverse=True)
     abmn = np.full(near.shape, -1.0)
     abmn[near] = which

@@ -58,10 +58,11 @@ def answer_cell(key: Key, task: str) -> int:
 
 
 @cache
-def _lean(name: str) -> list[str]:
-    """The solution's cells, with no set-up, and of the given code only what some answer needs."""
+def _lean(name: str, also: frozenset[str]) -> list[str]:
+    """The solution's cells, with no set-up, and only the given code that answers or `also` need."""
     key = checks(name)
-    steps = [flow.leading_to(it.name, key.solution, ("homework", "STUDENT_ID")) for it in key.tasks]
+    wanted = also | {it.name for it in key.tasks}
+    steps = [flow.leading_to(it, key.solution, ("homework", "STUDENT_ID")) for it in wanted]
     needed = {id(step) for each in steps for step in each}
     cells = []
     for text in key.solution:
@@ -76,7 +77,9 @@ def notebook(
     name: str, answers: Mapping[str, str], student_id: str = "s001", key: Key | None = None
 ) -> dict[str, Any]:
     """The variables of the solution, with these cells in place of the tasks' own."""
-    cells = list(_lean(name))
+    given = [it for code in answers.values() for it in flow.statements(code)]
+    read = set().union(*(it.reads for it in given)).difference(*(it.sets for it in given))
+    cells = list(_lean(name, frozenset(read)))
     for task, code in answers.items():
         cells[answer_cell(checks(name), task)] = code
     homework = SimpleNamespace(data=(key or checks(name)).data)

@@ -145,3 +145,47 @@ def test_a_file_of_answers_gets_its_replies(tmp_path, capsys):
     said = capsys.readouterr().out
     assert "reversed columns\nparabola_kernel: 0 of 2 marks\nYour columns run" in said
     assert said.endswith("right: 1, right but failed: 1, wrong: 1, wrong but passed: 0\n")
+
+
+@pytest.mark.parametrize(
+    ("body", "slip"),
+    [
+        ("e @ e / len(d) - 3", "brackets"),
+        ("np.var(d, ddof=3)", "the use of d"),
+    ],
+)
+def test_a_far_fetched_slip_is_located(body, slip):
+    code = f"""def parabola_errors(z, d):
+    G = parabola_kernel(z)
+    e = d - G[:, :3] @ fit_parabola(z, d)
+    variance = {body}
+    return np.sqrt(variance * np.diag(np.linalg.inv(G.T @ G)))"""
+    said = verdicts("parabola", {"parabola_errors": code})["parabola_errors"].explanation
+    assert f"variance = {body}    <- {slip}" in said
+
+
+def test_the_search_for_a_slip_keeps_infinities_from_lapack(capfd):
+    code = "def fit_parabola(z, d):\n    G = parabola_kernel(z)\n    return np.linalg.lstsq(G, d)"
+    assert not verdicts("parabola", {"fit_parabola": code})["fit_parabola"].passed
+    assert "illegal value" not in "".join(capfd.readouterr())
+
+
+def test_a_value_that_passed_rounded_costs_no_later_task():
+    key = checks("sounding")
+    code = key.solution[answer_cell(key, "rho_a")] + "\nrho_a = np.round(rho_a, 1)"
+    found = verdicts("sounding", {"rho_a": code})
+    assert all(it.passed for it in found.values())
+    assert "given your rounded rho_a" in found["misfits"].explanation
+
+
+@pytest.mark.parametrize(
+    ("name", "task", "code", "false"),
+    [
+        ("parabola", "frames", "frames = [0] * 6 + [1] * 6", "integers"),
+        ("tomography", "extra_rays", "extra_rays = [[1, 0, 1, 2], [0, 1, 3, 1]]", "reverse"),
+        ("sounding", "log_jacobian", "log_jacobian = lambda f, m: np.outer(f(m), m) * 0", "factor"),
+    ],
+)
+def test_a_general_rule_does_not_hold_by_chance(name, task, code, false):
+    found = verdicts(name, {task: code})[task]
+    assert not found.passed and false not in found.explanation

@@ -11,10 +11,10 @@ import sys
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import partial
-from types import CodeType, FunctionType, SimpleNamespace
+from types import FunctionType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ import numpy as np
 from invlib.course.checks import flow
 from invlib.course.checks.compare import entries
 from invlib.course.checks.forbidden import Watch
-from invlib.course.checks.mutants import guarded, mutants
+from invlib.course.checks.mutants import guarded, harmless, mutants, variables
 from invlib.course.checks.plain import decode, encode
 from invlib.course.checks.scripted import OffScript, Scripted
 from invlib.course.checks.source import definition
@@ -155,13 +155,14 @@ def _mend(asked: SimpleNamespace, namespace: Names) -> Names:
     """The results of the answer after each small change to it, or after the `chosen` ones."""
     found, end = [], time.process_time() + MENDING_SECONDS
     changed = _changed_value if asked.cases is None else _changed_function
-    for number, (kind, line, results) in enumerate(changed(asked, namespace)):
-        if time.process_time() > end:
-            break
-        if asked.chosen is None or number in asked.chosen:
-            turns = MUTANT_SECONDS * len(asked.cases or [0])
-            namespace["_tick_"] = partial(stop_after, time.process_time() + turns)
-            found.append({"number": number, "kind": kind, "line": line, "results": results()})
+    with harmless(namespace):
+        for number, (kind, line, results) in enumerate(changed(asked, namespace)):
+            if time.process_time() > end or number > max(asked.chosen or [number]):
+                break
+            if asked.chosen is None or number in asked.chosen:
+                turns = MUTANT_SECONDS * len(asked.cases or [0])
+                namespace["_tick_"] = partial(stop_after, time.process_time() + turns)
+                found.append({"number": number, "kind": kind, "line": line, "results": results()})
     return {"changes": found}
 
 
@@ -185,7 +186,7 @@ def _changed_function(asked: SimpleNamespace, namespace: Names) -> Iterator[tupl
         node = definition(function) if own and name not in asked.others else None
         if isinstance(node, ast.FunctionDef) and node.name == name:
             tree, file = guarded(node), function.__code__.co_filename
-            for kind, line in mutants(tree, mending=True):
+            for kind, line in mutants(tree, asked.width, variables(tree)):
                 yield kind, linecache.getline(file, line), partial(results, name, tree)
             namespace[name] = function
 
@@ -196,25 +197,36 @@ def _changed_value(asked: SimpleNamespace, namespace: Names) -> Iterator[tuple[s
     last = [step for step in steps if step.text == steps[-1].text]
     known = {name: namespace[name] for name in asked.others if name in namespace}
     flow.run((step.code for step in steps if step not in last), namespace, known)
-    read = set().union(*(step.reads for step in last)) & namespace.keys()
-    start = {it: namespace[it] for it in read if isinstance(namespace[it], _MUTABLE)}
+    trees: list[Any] = [guarded(step.node) for step in last]
+    fields = {
+        f"data.{it}": held for it, held in getattr(namespace.get("data"), "__dict__", {}).items()
+    }
+    numeric = [it for it, held in (namespace | fields).items() if isinstance(held, _NUMERIC)]
+    names = [it for it in variables(*trees, numeric=numeric) if it != asked.name]
+    before = []  # what each statement starts from, so that only it and those after it run again
+    for place, step in enumerate(last):
+        used = set().union(*(it.reads | it.alters for it in last[place:])) & namespace.keys()
+        kinds = (*_MUTABLE, *_NUMERIC, tuple)
+        before.append(
+            copy.deepcopy({it: namespace[it] for it in used if isinstance(namespace[it], kinds)})
+        )
+        flow.run([step.code], namespace, known)
 
-    def results(code: Callable[[], list[CodeType]]) -> list[Names]:
-        namespace.update(copy.deepcopy(start))
+    def results(first: int) -> list[Names]:
         namespace.pop(asked.name, None)
+        namespace.update(copy.deepcopy(before[first]))
         try:
-            for each in code():
-                exec(each, namespace)
+            for tree in trees[first:]:
+                exec(flow.compiled(tree), namespace)
             return [{"value": encode(namespace[asked.name])}]
         except Exception:
             return []
 
-    trees: list[Any] = [guarded(step.node) for step in last]
-    for step, tree in zip(last, trees, strict=True):
-        for kind, line in mutants(tree, mending=True):
-            again = partial(results, lambda: list(map(flow.compiled, trees)))
-            yield kind, step.text.split("\n")[line - 1], again
+    for place in reversed(range(len(last))):  # the quickest first
+        for kind, line in mutants(trees[place], asked.width, names):
+            yield kind, last[place].text.split("\n")[line - 1], partial(results, place)
 
 
 _MUTABLE = (np.ndarray, list, SimpleNamespace, np.random.Generator)
+_NUMERIC = (np.ndarray, np.number, int, float)
 _JOBS = {"run": _run, "uses": _uses, "idle": _idle, "mend": _mend}

@@ -65,12 +65,12 @@ def _viewed(case: Case, got: Any, expected: Any) -> tuple[Any, Any]:
     return case.apply(case.task.view, tidy(got, expected)), case.apply(case.task.view, expected)
 
 
-def _differs(case: Case, got: Any, expected: Any) -> str | None:
+def _differs(case: Case, got: Any, expected: Any, rtol: float | None = None) -> str | None:
     try:
         got, expected = _viewed(case, got, expected)
     except Exception:  # likewise for a view
         return wrong_form(got, expected) or "The result has a wrong form."
-    return difference(got, expected, case.task.rtol, case.task.atol)
+    return difference(got, expected, *((rtol,) if rtol else (case.task.rtol, case.task.atol)))
 
 
 def _digits(task: Value) -> int | None:
@@ -169,6 +169,8 @@ def _flaws(outcome: Outcome) -> list[str]:
         with suppress(Exception):
             if case.apply(holds, expected) and not case.apply(holds, got):
                 return [f"In a right answer, {words}. In yours, this does not hold."]
+    if case.task.judge and isinstance(case.task, Value):  # a design need not resemble ours
+        return []
     parts = zip(got, expected, strict=True) if isinstance(expected, tuple) else [(got, expected)]
     arrays = [(numbers(have), numbers(want)) for have, want in parts]
     found = (
@@ -196,8 +198,16 @@ def relations(outcomes: Sequence[Outcome]) -> list[str]:
         got = _unrounded(task, got, expected) if isinstance(task, Value) else got
         pairs.append(rules.Pair(got, expected, _counts(it.case)))
     # Where other results are right too, a part that differs from the reference's may be no fault.
+    if task.judge and isinstance(task, Value):
+        found = rules.relation(pairs, partial(_near, task))
+        return [f"Your result {found}."] if found else []
     passes = None if task.view or task.judge else partial(_passes, task)
     return rules.describe(pairs, partial(_near, task), passes, task.parts)
+
+
+def is_exact(outcome: Outcome) -> bool:
+    """Whether a result is the reference's own, and not merely within the tolerance."""
+    return not _differs(outcome.case, outcome.value, outcome.case.output(), rtol=1e-5)
 
 
 def _passes(task: Task | Value, have: np.ndarray, want: np.ndarray) -> bool:
@@ -253,9 +263,7 @@ def _which_way(outcome: Outcome) -> str:
             return f"Your {who} is wrong in sign and in size."
         way = "high" if have[k].real > want[k].real else "low"
         if abs(ratio - 1) < 0.03:
-            return (
-                f"Your {who} is too {way}, by less than 3 %. Keep all digits until the last step."
-            )
+            return f"Your {who} is too {way}, by less than 3 %."
         far = "more" if not 0.5 <= ratio <= 2 else "less"
         return f"Your {who} is too {way}, by {far} than a factor of 2."
     return "Each of your numbers could be right, but they do not fit together."

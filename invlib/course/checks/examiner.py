@@ -1,6 +1,7 @@
 """Set a notebook its tasks and give the verdicts. Nothing in a reply is trusted."""
 
 import json
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,14 +13,19 @@ import cloudpickle
 import numpy as np
 
 from invlib.course.checks import diagnose
-from invlib.course.checks.compare import difference
+from invlib.course.checks.compare import difference, wrong_form
 from invlib.course.checks.diagnose import Outcome
 from invlib.course.checks.key import Case, Key
+from invlib.course.checks.mutants import WIDTHS
 from invlib.course.checks.plain import decode
 from invlib.course.checks.tasks import Assignment, Task, Value
 from invlib.course.sections import cite
 
 NOT_ANSWERED = "Not answered yet: replace `raise NotImplementedError()`."
+NO_LEAD = (
+    "No single slip that the check knows explains this. Print each quantity on the way, with its "
+    "shape and unit, and try your steps on data that you made from a known model."
+)
 #: What a value earns that is right but too coarsely rounded.
 COARSE_SHARE = 0.5
 #: Once a hidden case fails, this many are tried; failing this share of them is memorising.
@@ -125,12 +131,29 @@ class Examiner:
 
     def _failed_before(self, trial: Trial) -> list[Task | Value]:
         """The earlier tasks that a failed answer uses, and that failed too."""
+        return [it.task for it in self._used(trial) if not it.passed]
+
+    def _used(self, trial: Trial) -> list[Trial]:
         if trial.passed:
             return []
         trial.uses = trial.uses or self._names(trial, "uses")
         earlier = self._key.tasks[: [it.name for it in self._key.tasks].index(trial.task.name)]
-        used = [it for it in earlier if it.name in trial.uses.get("names", ())]
-        return [it for it in used if not (self._trials.get(it.name) or self.trial(it.name)).passed]
+        used = [it.name for it in earlier if it.name in trial.uses.get("names", ())]
+        return [self._trials.get(name) or self.trial(name) for name in used]
+
+    def _rounded_before(self, trial: Trial) -> list[Task | Value]:
+        """The earlier values that it uses, and that passed in a rounded form."""
+        return [
+            it.task
+            for it in self._used(trial)
+            if isinstance(it.task, Value) and it.passed and not it.task.judge
+            if not diagnose.is_exact(it.outcomes[0])
+        ]
+
+    def _given(self, trial: Trial, earlier: list[Task | Value]) -> Trial:
+        """Another trial, with right answers in the place of these."""
+        made = {it.name: self._key.stand_in(it, trial.task, trial.student_id) for it in earlier}
+        return self._try(Trial(trial.task, made, trial.upto))
 
     def _ask(self, trial: Trial, job: str, cases: Sequence[Case], **more: Any) -> dict[str, Any]:
         task = trial.task
@@ -208,20 +231,25 @@ class Examiner:
         if trial.passed:
             return replace(verdict, doubt=trial.doubt)
         wrong = [it for it in self._failed_before(trial) if not self.verdict(it.name).passed]
+        rounded = self._rounded_before(trial)
         if not wrong:
+            if rounded and self._given(trial, rounded).passed:
+                names = " and ".join(it.name for it in rounded)
+                return replace(
+                    verdict, passed=True, explanation=f"Right, given your rounded {names}."
+                )
             return self._explained(verdict, trial)
 
         self._lent = True
         names = " and ".join(it.name for it in wrong)
-        stand_ins = {it.name: self._key.stand_in(it, task, trial.student_id) for it in wrong}
-        again = self._try(Trial(task, stand_ins, trial.upto))
+        again = self._given(trial, wrong + rounded)
         if again.student_id != trial.student_id and again.outcomes:  # the id has changed since
             return self._explained(verdict, trial)
         if again.passed:
             said = f"Right, given your {names}. Its results will be right once that is."
             return replace(verdict, passed=True, explanation=said, doubt=again.doubt)
         lead = f"This uses your {names}, which is not right yet."
-        if any(hasattr(it, "incomplete") for it in stand_ins.values()) and (
+        if any(hasattr(it, "incomplete") for it in again.stand_ins.values()) and (
             again.refusal or any(it.error for it in again.outcomes)
         ):
             return replace(
@@ -271,8 +299,15 @@ class Examiner:
                 "entries of np.empty that are never set, or random numbers."
             ]
         elif not self._lent:
-            lines += self._unused(trial) or self._mended(trial)
-        lines += diagnose.worked_case(outcomes, not trial.stand_ins, told_how)
+            unused = self._unused(trial)
+            # A missing operation that happens to turn integers into floats is not their slip.
+            by_chance = any("integers" in line for line in lines)
+            if not by_chance and not any("from the notebook" in line for line in unused):
+                unused += self._mended(trial, WIDTHS[:1] if told_how else WIDTHS)
+            lines += unused
+        silent = not lines and isinstance(task, Value) and not task.judge
+        silent = silent and not wrong_form(outcomes[0].value, outcomes[0].case.output())
+        lines += diagnose.worked_case(outcomes, not trial.stand_ins, told_how) + [NO_LEAD] * silent
         # Several listed mistakes may fit. None is named then, but the least of their shares is due.
         share = min((it.keeps for it in found), default=0)
         return replace(verdict, explanation="\n".join(lines), share=share)
@@ -291,7 +326,8 @@ class Examiner:
         cases, data = self._key.rounds(task)[0], trial.uses.get("data", [])
         idle = self._names(trial, "idle", cases).get("names", [])
         idle = [it for it in cases[0].arguments() if it in idle and it not in self._key.idle(task)]
-        lines = [f"Your result does not change when {it} does, but it should." for it in idle]
+        lines = [f"Your result does not change when {' or '.join(idle)} does, but it should."]
+        lines *= bool(idle)
         if data and (idle or "data" in data or all(it.error for it in trial.outcomes)):
             lines.append(
                 f"Your function reads {', '.join(data[:5])} from the notebook. The check calls it "
@@ -299,8 +335,11 @@ class Examiner:
             )
         return lines
 
-    def _mended(self, trial: Trial) -> list[str]:
-        """Where one small change makes the answer right on every case."""
+    def _mended(self, trial: Trial, widths: Sequence[str]) -> list[str]:
+        """Where one small change makes the answer right on every case. Likely ones go first."""
+        return next(filter(None, (self._mended_by(trial, width) for width in widths)), [])
+
+    def _mended_by(self, trial: Trial, width: str) -> list[str]:
         others = [it.name for it in self._key.tasks if it is not trial.task]
         wrong = [it.case for it in trial.outcomes if it.fault]
         first = min(wrong, key=lambda case: case.rank)
@@ -308,10 +347,12 @@ class Examiner:
         chosen, places = None, {}
         try:
             for cases in ([first], every) if len(every) > 1 else [every]:
-                told = self._ask(trial, "mend", cases, chosen=chosen, others=others)
+                told = self._ask(trial, "mend", cases, chosen=chosen, others=others, width=width)
                 with _unreadable():
                     tried = [(it, list(_outcomes(cases, it["results"]))) for it in told["changes"]]
-                    right = [it for it, got in tried if got and not any(o.fault for o in got)]
+                    right = [it for it, got in tried if got and all(_mends(o, width) for o in got)]
+                    if isinstance(trial.task, Value) and trial.task.judge:  # many designs pass
+                        right = [it for it in right if not re.search("number|missing", it["kind"])]
                     right = [it for it in right if "missing" not in it["kind"]] or right
                     chosen = [int(it["number"]) for it in right][:8]
                     places = {
@@ -338,6 +379,12 @@ def _outcomes(cases: Sequence[Case], results: list[Any]) -> Iterator[Outcome]:
             changed = str(result.get("changed", ""))
             changed = changed if not changed or changed in case.arguments() else "list"
             yield Outcome(case, value, diagnose.fault(case, value), changed=changed)
+
+
+def _mends(outcome: Outcome, width: str) -> bool:
+    """A value is one case, which one of many far-fetched changes may pass by luck."""
+    lucky = isinstance(outcome.case.task, Value) and width != WIDTHS[0]
+    return not outcome.fault and (not lucky or diagnose.is_exact(outcome))
 
 
 def _varies(outcomes: Sequence[Outcome]) -> bool:

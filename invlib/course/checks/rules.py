@@ -19,7 +19,7 @@ Near = Callable[[Array, Array], bool]
 _FACTORS = {"2": 2, "3": 3, "4": 4, "√2": 2**0.5, "π": np.pi, "2π": 2 * np.pi, "4π": 4 * np.pi}
 _FACTORS |= {"ln 10, as between ln and log10": np.log(10), "60": 60, "3600": 3600, "86400": 86400}
 _FACTORS |= {"180/π, as between degrees and radians": 180 / np.pi}
-_FACTORS |= {f"{10**power:,}: look at the units": 10**power for power in (1, 2, 3, 4, 5, 6, 8, 9)}
+_FACTORS |= {f"{10**power:,}": 10**power for power in (1, 2, 3, 4, 5, 6, 8, 9)}
 _COUNTS: dict[str, Callable[[int], float]] = {
     "N": lambda n: n,
     "√N": lambda n: n**0.5,
@@ -47,6 +47,8 @@ _COMPUTED: dict[str, Callable[[Array], Array]] = {
     "is 1 minus the right one": lambda x: 1 - x,
     "is too large by exactly 1": lambda x: x + 1,
     "is too small by exactly 1": lambda x: x - 1,
+}
+_CUT: dict[str, Callable[[Array], Array]] = {
     "is the right one cut to whole numbers, as an array of integers or // leaves it": np.trunc,
     "is the right one rounded down to whole numbers, as // leaves it": np.floor,
 }
@@ -73,7 +75,7 @@ def describe(
     """What holds for the whole result; or else for each of its parts, and which of them pass."""
     parts = _parts(pairs, names)
     right = [name for name, part in parts.items() if _always(part, passes or near)]
-    if found := _relation(pairs, near):
+    if found := relation(pairs, near):
         return [f"Your result {found}."]
     wrong = [name for name in parts if name not in right]
     for a, b in combinations(wrong, 2):
@@ -81,7 +83,7 @@ def describe(
         crossed += [(y.have, x.want) for x, y in zip(parts[a], parts[b], strict=True)]
         if all(_same(*both, near) or _same(*both, _typed) for both in crossed):
             return [f"Your {a} and {b} are swapped."]
-    said = [f"Your {name} {found}." for name in wrong if (found := _relation(parts[name], near))]
+    said = [f"Your {name} {found}." for name in wrong if (found := relation(parts[name], near))]
     if right and wrong and passes:
         said.insert(0, f"Right: {', '.join(right)}. Wrong: {', '.join(wrong)}.")
     return said
@@ -129,24 +131,27 @@ def _always(pairs: Sequence[Pair], near: Near) -> bool:
     return all(_same(pair.have, pair.want, near) for pair in pairs)
 
 
-def _relation(pairs: Sequence[Pair], near: Near) -> str | None:
+def relation(pairs: Sequence[Pair], near: Near) -> str | None:
+    """The first rule that holds for every pair, in words."""
     arrays = [(numbers(pair.have), numbers(pair.want), pair.counts) for pair in pairs]
     if any(have is None or want is None for have, want, _ in arrays):
         return None
     pairs = [Pair(shaped_like(have, want) * 1.0, want * 1.0, n) for have, want, n in arrays]  # type: ignore[arg-type, operator]
+    alike = all(pair.have.shape == pair.want.shape and pair.want.size for pair in pairs)
+    if not any(pair.have.any() for pair in pairs):  # zero is any small multiple of anything
+        zero = "is zero" if len(pairs) == 1 else "is zero for every input that was tried"
+        return zero if alike and any(pair.want.any() for pair in pairs) else None
     for words, rule in _rules(pairs):
         try:
             if all(_same(*rule(pair), near) for pair in pairs):
                 return words
         except (ValueError, IndexError, KeyError, TypeError, ArithmeticError):  # not of that shape
             continue
-    if any(pair.have.shape != pair.want.shape or not pair.want.size for pair in pairs):
-        return None
-    if all(have.dtype.kind == "i" for have, _, _ in arrays if have is not None) and any(
-        np.any(pair.want.real % 1) and pair.want.ndim for pair in pairs
-    ):
+    integers = all(have.dtype.kind == "i" for have, _, _ in arrays if have is not None)
+    fractions = any(np.any(pair.want.real % 1) and pair.want.ndim for pair in pairs)
+    if alike and integers and fractions and len(pairs) > 1:
         return "is an array of integers, which cannot hold the right one's fractions"
-    return None if any(pair.have.any() for pair in pairs) else "is zero"
+    return None
 
 
 def _rules(pairs: Sequence[Pair]) -> Iterator[tuple[str, Callable[[Any], tuple[Array, Array]]]]:
@@ -158,9 +163,9 @@ def _rules(pairs: Sequence[Pair]) -> Iterator[tuple[str, Callable[[Any], tuple[A
     def times(factor: Callable[[Pair], float], power: int = 1) -> Any:
         return lambda pair: (pair.have, pair.want * float(factor(pair)) ** power)
 
-    for words, change in (_ARRANGED | _COMPUTED).items():
-        yield words, made(change)
     many = sum(pair.want.size for pair in pairs) > 3  # so that no rule holds by chance
+    for words, change in (_ARRANGED | _COMPUTED | (_CUT if many else {})).items():
+        yield words, made(change)
     for words, (mine, right) in _OVERLAPS.items() if many else ():
         yield words, lambda pair, a=mine, b=right: (pair.have[a], pair.want[b])  # type: ignore[misc]
     for power, size in ((1, "large"), (-1, "small")):

@@ -154,8 +154,8 @@ def laplace_evidence(problem: Problem, start: ArrayLike) -> Evidence:
     space = normalisable(Workspace(problem, start))
     peak = marquardt(problem, start)
     x = space.to_working(peak.model)
-    J, error = space.sensitivity(x, peak.predicted)
-    _, s, _, lengths = determined_svd(space.with_prior(x, np.nan_to_num(J)), error)
+    J, J_error = space.sensitivity(x, peak.predicted)
+    _, s, _, lengths = determined_svd(space.with_prior(x, np.nan_to_num(J)), J_error)
     if s.size < space.size:
         raise InversionError(
             f"The data determine {s.size} combinations of the {space.size} parameters, so the "

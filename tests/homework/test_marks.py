@@ -124,8 +124,8 @@ def test_a_judge_sees_the_shape_that_was_returned():
 def test_a_case_with_functions_shows_their_text_and_numbers():
     space = trial.run_cells(["def marquardt_search(*given):\n    return given[4]"], {})
     said = str(examiner(checks("marquardt"), space).verdict("marquardt_search"))
-    assert "np.exp(" in said
-    assert "where t = [0, " in said
+    assert "return m ** 2 + 2" in said
+    assert "start = [1.5]" in said
     assert "..." not in said
 
 

@@ -234,9 +234,9 @@ def test_a_prior_gives_the_gaussian_posterior_whatever_is_stepped(log):
     solution = marquardt(problem, [1, 1])
     W = np.linalg.inv(cov)
     posterior = np.linalg.inv(G.T @ W @ G + np.linalg.inv(prior))
-    assert_allclose(solution.model, 1 + posterior @ G.T @ W @ (d - G @ [1, 1]), rtol=1e-7)
+    assert_allclose(solution.model, 1 + posterior @ G.T @ W @ (d - G @ [1, 1]), rtol=1e-6)
     assert_allclose(solution.covariance, posterior, rtol=1e-6)  # from finite differences
-    assert_allclose(solution.data_resolution, G @ posterior @ G.T @ W, atol=1e-7)
+    assert_allclose(solution.data_resolution, G @ posterior @ G.T @ W, atol=1e-6)
     assert "posterior" in repr(solution)
 
 

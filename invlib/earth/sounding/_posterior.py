@@ -83,7 +83,7 @@ class Errors:
         """The factor on the errors that a misfit suggests."""
         trust = TRUST[self.stated]
         factor = np.sqrt((chi2 + trust) / (max(self.count - fitted, 0) + trust))
-        return float(max(factor, 1) if self.stated else factor)
+        return float(np.maximum(factor, 1) if self.stated else factor)
 
     def log_likelihood(self, chi2: Array) -> Array:
         """For the likeliest size of the errors, and times the odds of this account."""

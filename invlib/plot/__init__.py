@@ -5,7 +5,7 @@ from invlib.plot.fits import ellipse, fit, matrix, residuals
 from invlib.plot.images import rays, tomogram
 from invlib.plot.iterations import convergence, misfit_map
 from invlib.plot.posteriors import corner, trace
-from invlib.plot.resistivity import pseudosection, resistivity_section
+from invlib.plot.resistivity import pseudosection, resistivity_report, resistivity_section
 from invlib.plot.sliders import slider
 from invlib.plot.soundings import layers, sounding_curve, sounding_fit, sounding_section
 from invlib.plot.style import use_style
@@ -23,6 +23,7 @@ __all__ = [
     "pseudosection",
     "rays",
     "residuals",
+    "resistivity_report",
     "resistivity_section",
     "slider",
     "sounding_curve",

@@ -1,25 +1,32 @@
-"""Figures of a resistivity survey: its readings, and a section of the ground."""
+"""Figures of a resistivity survey: its readings, and sections and slices of the ground."""
 
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from invlib.core.arrays import Matrix
+from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_array, as_vector
-from invlib.earth.resistivity import Grid, Survey, median_depth
+from invlib.earth.resistivity import Analysis, Grid, Survey, median_depth
 from invlib.earth.resistivity.grid import neighbour_distance
 from invlib.plot.style import axes
 
 Limits = tuple[float, float] | None
 
 DOUBTFUL = 0.2  # a cell that follows the reference by more than this should not be interpreted
+SLICES = 6  # of a volume
+FLATTEST, TALLEST = 0.15, 0.8  # a section's height over its width; beyond, it is not drawn to scale
+CROSS: dict[str, Any] = {"marker": "X", "color": "#D55E00", "mec": "white", "ms": 8, "ls": ""}
 
 
 def pseudosection(
@@ -45,9 +52,7 @@ def pseudosection(
         raise InputError("A pseudosection needs electrodes on a line, but this survey is 3-D.")
     values = survey.apparent_resistivity if values is None else values
     shown = as_vector("values", values, len(survey), "reading")
-    places = np.where(survey.abmn < 0, np.nan, survey.electrodes[survey.abmn, 0])
-    x = (np.nanmean(places[:, :2], axis=1) + np.nanmean(places[:, 2:], axis=1)) / 2
-    depth = median_depth(survey)
+    x, depth = _pseudo_places(survey)
     spacing = np.median(neighbour_distance(survey.electrodes))
 
     ends = survey.electrodes[:, 0].min() - spacing, survey.electrodes[:, 0].max() + spacing
@@ -107,17 +112,122 @@ def resistivity_section(
     ax = axes(ax)
     cells = ax.pcolormesh(*place(grid.x, grid.depth), shown, **_colours(shown, limits))
     if doubt is not None:
-        # The outermost centres are repeated on the edges, so that the veil reaches them.
-        centres = [np.r_[e[0], (e[1:] + e[:-1]) / 2, e[-1]] for e in (grid.x, grid.depth)]
-        index = np.pad(cut("doubt", doubt), 1, mode="edge")
-        if index.max() > DOUBTFUL:
-            x, z = place(*centres)
-            ax.contourf(x, z, index, [DOUBTFUL, np.inf], colors="white", alpha=0.65)
-            ax.contour(x, z, index, [DOUBTFUL], colors="k", linestyles="--", linewidths=0.8)
+        _fade(ax, *place(_knots(grid.x), _knots(grid.depth)), cut("doubt", doubt))
     ax.plot(*survey.electrodes[:, [0, -1]].T, "k.", markersize=2.5, clip_on=False)
     ax.set(xlabel="x (m)", ylabel="elevation (m)", aspect="equal")
     _colour_bar(ax, cells, shown, label)
     return ax
+
+
+def resistivity_report(analysis: Analysis) -> Figure:
+    """The readings, the image and the misfits, with a cross on each reading that was left out.
+
+    A line is drawn as three panels over one x axis. A volume is drawn as slices at six depths, down
+    to the last that the data see. What they do not see is faded.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+    """
+    image = analysis.image
+    seen = image.resistivity[analysis.doubt < DOUBTFUL]
+    seen = seen if seen.size else image.model
+    draw = _line_report if image.grid.y is None else _volume_report
+    return draw(analysis, (seen.min(), seen.max()))
+
+
+def _line_report(analysis: Analysis, limits: Limits) -> Figure:
+    image, grid, survey = analysis.image, analysis.image.grid, analysis.image.survey
+    ground = survey.elevation(grid.x)
+    true = (np.ptp(ground) + grid.depth[-1]) / np.ptp(grid.x)
+    shapes = [0.25, float(np.clip(true, FLATTEST, TALLEST)), 0.25]
+    figure, panels = plt.subplots(3, figsize=(7.5, 2.3 + 6 * sum(shapes)), height_ratios=shapes)
+    for ax, shape in zip(panels, shapes, strict=True):
+        ax.set_box_aspect(shape)
+    top, middle, bottom = panels
+    pseudosection(survey, ax=top).set(title="Readings")
+    resistivity_section(survey, grid, image.model, doubt=analysis.doubt, limits=limits, ax=middle)
+    scale = "true to scale" if shapes[1] == true else f"heights × {shapes[1] / true:.2g}"
+    middle.set(title=f"Model, {scale}", aspect="auto")
+    middle.set_ylim(ground.min() - grid.depth[-1], ground.max())
+    reach = 300 * float(np.median(image.sigma))
+    pseudosection(
+        survey, 100 * image.residual, label="misfit (%)", limits=(-reach, reach), ax=bottom
+    )
+    bottom.set(title="Readings less predictions")
+    if analysis.left_out:
+        for ax in (top, bottom):
+            places = _pseudo_places(analysis.survey.select(list(analysis.left_out)))
+            ax.plot(*places, label="left out", **CROSS)
+            ax.set_ylim(max(ax.get_ylim()[0], 1.1 * places[1].max()), 0)
+        top.legend(loc="lower right", handletextpad=0)
+    for ax in panels:
+        ax.set_xlim(grid.x[0], grid.x[-1])
+        ax.ticklabel_format(useOffset=False, style="plain")
+    figure.align_ylabels()
+    return figure
+
+
+def _volume_report(analysis: Analysis, limits: Limits) -> Figure:
+    image, grid = analysis.image, analysis.image.grid
+    assert grid.y is not None
+    seen = np.flatnonzero((analysis.doubt < DOUBTFUL).any(axis=(0, 1)))
+    seen = seen if seen.size else np.arange(grid.shape[-1])
+    layers = np.unique(seen[np.linspace(0, seen.size - 1, SLICES).round().astype(int)])
+    shape = float(np.clip(np.ptp(grid.y) / np.ptp(grid.x), 0.3, 1.5))
+    columns = min(layers.size, 2 if shape < TALLEST else 3)
+    rows = -(-layers.size // columns)
+    height = rows * (min(6 / columns, 3.5) * shape + 0.7)
+    figure = plt.figure(figsize=(8, height + 2.8), layout="constrained")
+    above, below = figure.subfigures(2, height_ratios=[height, 2.8])
+    colours = _colours(image.resistivity, limits)
+    for count, layer in enumerate(layers, start=1):
+        ax = above.add_subplot(rows, columns, count)
+        cells = ax.pcolormesh(grid.x, grid.y, image.resistivity[..., layer].T, **colours)
+        knots = np.meshgrid(_knots(grid.x), _knots(grid.y), indexing="ij")
+        _fade(ax, knots[0], knots[1], analysis.doubt[..., layer])
+        ax.plot(*image.survey.electrodes[:, :2].T, "k.", markersize=1.5)
+        title = "{:.3g} to {:.3g} m deep".format(*grid.depth[layer : layer + 2])
+        ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", title=title)
+        ax.ticklabel_format(useOffset=False, style="plain")
+        ax.locator_params(nbins=2 if np.abs(grid.x).max() > 1e4 else 5)
+    bar = above.colorbar(cells, ax=above.axes, aspect=30, extend=_extend(cells, image.model))
+    _label(bar, "resistivity (Ω m)")
+
+    left, right = below.subplots(1, 2)
+    readings, misfit = image.survey.apparent_resistivity, 100 * image.residual
+    left.plot(median_depth(image.survey), readings, ".", markersize=2)
+    left.set(xlabel="pseudo-depth (m)", ylabel="apparent resistivity (Ω m)", yscale="log")
+    if analysis.left_out:
+        out = analysis.survey.select(list(analysis.left_out))
+        values = np.where(out.apparent_resistivity > 0, out.apparent_resistivity, readings.min())
+        left.plot(median_depth(out), values, label="left out", **CROSS)
+        left.legend(handletextpad=0)
+    _plain_ticks(left.yaxis, *left.get_ylim())
+    left.set_title("Readings")
+    right.hist(misfit, 40)
+    right.set(xlabel="misfit (%)", ylabel="readings", title="Readings less predictions")
+    return figure
+
+
+def _pseudo_places(survey: Survey) -> tuple[Vector, Vector]:
+    places = np.where(survey.abmn < 0, np.nan, survey.electrodes[survey.abmn, 0])
+    x = (np.nanmean(places[:, :2], axis=1) + np.nanmean(places[:, 2:], axis=1)) / 2
+    return x, median_depth(survey)
+
+
+def _knots(edges: Vector) -> Vector:
+    """The centres, and the two ends so that a veil reaches them."""
+    return np.r_[edges[0], (edges[1:] + edges[:-1]) / 2, edges[-1]]
+
+
+def _fade(ax: Axes, x: Matrix, y: Matrix, doubt: Matrix) -> None:
+    # Capped, so that a cell in great doubt does not pull the veil over a sound neighbour.
+    index = np.pad(doubt.clip(max=1.5 * DOUBTFUL), 1, mode="edge")
+    if index.max() > DOUBTFUL:
+        ax.contourf(x, y, index, [DOUBTFUL, np.inf], colors="white", alpha=0.65)
+        ax.contour(x, y, index, [DOUBTFUL], colors="k", linestyles="--", linewidths=0.8)
 
 
 def _colours(values: Matrix, limits: Limits) -> dict[str, Any]:
@@ -133,15 +243,28 @@ def _colours(values: Matrix, limits: Limits) -> dict[str, Any]:
 def _colour_bar(ax: Axes, drawn: ScalarMappable, values: Matrix, label: str | None) -> None:
     if label is None:
         return
+    narrow = ax.get_aspect() == 1 and ax.get_box_aspect() is None
+    width = 0.02 * (max(1, 3 * ax.get_data_ratio()) if narrow else 1)
+    inset = ax.inset_axes((1 + width, 0, width, 1))
+    _label(ax.figure.colorbar(drawn, cax=inset, extend=_extend(drawn, values)), label)
+
+
+def _extend(drawn: ScalarMappable, values: Matrix) -> str:
     low, high = drawn.get_clim()
     below, above = values.min() < low - 1e-9 * high, values.max() > high * (1 + 1e-9)
-    extend = ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
-    width = 0.02 * (max(1, 3 * ax.get_data_ratio()) if ax.get_aspect() == 1 else 1)
-    bar = ax.figure.colorbar(drawn, cax=ax.inset_axes((1 + width, 0, width, 1)), extend=extend)
+    return ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
+
+
+def _label(bar: Colorbar, label: str) -> None:
     bar.set_label(label.replace(" (", "\n(") if len(label) > 18 else label)
+    _plain_ticks(bar.ax.yaxis, *bar.mappable.get_clim())
+
+
+def _plain_ticks(axis: Axis, low: float, high: float) -> None:
+    """Round numbers in full on a logarithmic axis."""
     if low > 0:
         choices = {300: (1,), 30: (1, 3), 8: (1, 2, 5), 1: (1, 1.5, 2, 3, 5, 7)}
         steps = next(steps for ratio, steps in choices.items() if high > ratio * low)
-        bar.ax.yaxis.set_major_locator(LogLocator(subs=steps))
-        bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        bar.ax.yaxis.set_minor_locator(NullLocator())
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_locator(NullLocator())

@@ -11,6 +11,7 @@ from invlib.earth import pumping, sounding
 from invlib.earth import resistivity as ert
 from invlib_app.cli import main
 from invlib_app.cli.own_data.verdicts import rounded
+from invlib_app.cli.own_data.vtk import structured_grid
 
 LINE = "x,y,sigma\n0,0,1\n1,1.01,1\n2,2,1\n"
 
@@ -193,7 +194,7 @@ def layered_line():
 def test_a_line_gives_its_section(run, layered_line):
     survey, readings = layered_line
     status, said = run("invert ert", unified(survey, [-5, *readings[1:]]))
-    assert status == 0 and "3 % is assumed" in said and "1 reading(s) of zero or less" in said
+    assert status == 0 and "3 % is assumed" in said and "1,4,2,3 -5 not above zero" in said
     assert "The model fits within" in said
     model = table("my-ert/model.csv")
     column = model[model["x_m"] == 11]
@@ -205,8 +206,8 @@ def test_a_line_gives_its_section(run, layered_line):
 def test_a_line_that_cannot_be_fitted_says_so(quick, layered_line):
     survey, readings = layered_line
     twice = ert.Survey(survey.electrodes, np.vstack([survey.abmn, survey.abmn[:1]]))
-    said = quick("invert ert", unified(twice, [*readings, 2 * readings[0]]))[1]
-    assert "does NOT fit" in said and "ABMN 1,4,2,3" in said
+    said = quick("invert ert", unified(twice, [*readings, 2 * readings[0]]), "--keep-all")[1]
+    assert "does NOT fit" in said and "left out" not in said
     said = quick("invert ert", unified(twice, [*readings, 2 * readings[0]]), "--drop-outliers")[1]
     assert "The model fits within" in said and "are left out" in said
 
@@ -217,6 +218,34 @@ def test_a_survey_in_three_dimensions(run):
     survey = ert.Survey(places, [[0, 6, 2, 4], [1, 7, 3, 5], [0, 1, 2, 3], [2, 3, 6, 7]])
     assert "Uniform ground fits" in run("invert ert", unified(survey, [40] * 4))[1]
     assert_allclose(table("my-ert/model.csv")["resistivity_ohm_m"], 40)
+    assert "resistivity_ohm_m" in Path("my-ert/model.vtk").read_text()
+
+
+def test_a_vtk_file_holds_each_value_in_its_cell():
+    grid = ert.Grid([5e5, 5e5 + 1, 5e5 + 3], [0, 1, 5], [0, 2, 3, 7])
+    x, y, depth = (centre.ravel() for centre in grid.centres)
+    survey = ert.line_survey("wenner", 4, elevation=50)
+    lines = structured_grid(survey, grid, {"v": x - 5e5 + 10 * y + 100 * depth}).splitlines()
+    assert lines[4:6] == ["DIMENSIONS 3 4 3", "POINTS 36 double"]
+    points = np.loadtxt(lines[6:42]).reshape(3, 4, 3, 3) - [5e5, 0, 50]
+    centres = (points[1:, 1:, 1:] + points[:-1, :-1, :-1]) / 2
+    assert_allclose(np.loadtxt(lines[-12:]), (centres @ [1, 10, -100]).ravel())
+
+
+def test_readings_are_left_out_by_hand(quick, layered_line):
+    content = unified(layered_line[0], [100] * 18)
+    said = quick("invert ert", content, "--leave-out", "2,5,3,4", "12")[1]
+    assert "4 reading(s) are left out" in said and "2,5,3,4 100 as asked" in said
+    assert "Uniform ground of 100 ohm m" in said and "0 to 1 83 % 100 100 100" in said
+    assert "names no reading" in quick("invert ert", content, "--leave-out", "2,5,3,9")[1]
+
+
+def test_a_valley_is_asked_about_and_then_leaves_no_structure(quick):
+    survey = ert.line_survey("wenner", 12, 2.0, elevation=np.abs(np.arange(12) - 5.5) / 2 - 2.75)
+    content = unified(survey, ert.Forward(survey, ert.Grid([0, 1], [0, 1]))(100))
+    assert "--topography" in quick("invert ert", content)[1]
+    quick("invert ert", content, "--topography")
+    assert_allclose(table("my-ert/model.csv")["resistivity_ohm_m"], 100, rtol=0.005)
 
 
 def test_unusable_surveys_are_refused(run, layered_line):

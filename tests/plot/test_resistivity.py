@@ -37,3 +37,16 @@ def test_a_volume_is_cut_at_y():
     grid = ert.Grid([0, 3], [0, 1], [-1, 0, 1])
     ax = invlib.plot.resistivity_section(ert.line_survey("wenner", 4), grid, [7, 9], y=0.5)
     assert ax.collections[0].get_array().tolist() == [[9]]
+
+
+def test_the_panels_of_a_report_line_up_and_a_bad_reading_is_marked():
+    survey = ert.line_survey("wenner", 8, 2.0, elevation=[0, 1, 2, 3, 3, 2, 1, 0])
+    found = ert.analyse(survey.with_data([-5, *[100] * 6]), error=0.5)
+    figure = invlib.plot.resistivity_report(found)
+    figure.draw_without_rendering()
+    places = [ax.transData.transform([[0, 0], [14, 14]]) for ax in figure.axes]
+    assert_allclose(np.array(places)[..., 0], [places[0][:, 0]] * 3, atol=0.5)
+    assert_allclose(*np.diff(places[1], axis=0)[0], rtol=0.01)  # true to scale
+    assert all(ax.get_xlabel() and ax.get_ylabel() for ax in figure.axes)
+    crosses = figure.axes[0].lines[-1]
+    assert crosses.get_label() == "left out" and crosses.get_xdata().tolist() == [3]

@@ -77,7 +77,7 @@ def make_mesh(survey: Survey, points: Matrix, grid: Grid, reach: float, order: i
     for each, edges, places in zip(lines, grid.edges, points.T, strict=True):
         cells.append(np.searchsorted(edges[1:-1], (each[1:] + each[:-1]) / 2))
         homes.append(home := np.searchsorted(each[1:-1], places))
-        values = _shape_functions(order, (places - each[home]) / np.diff(each)[home])[0]
+        values = shape_functions(order, (places - each[home]) / np.diff(each)[home])[0]
         source = (source[:, :, None] * values[:, None, :]).reshape(len(points), -1)
     return Mesh(
         tuple(lines),
@@ -127,16 +127,16 @@ def _tensor(factors: list[Any]) -> Matrix:
     return reduce(np.kron, factors)
 
 
-def _lobatto(order: int) -> tuple[Vector, Vector]:
+def lobatto(order: int) -> tuple[Vector, Vector]:
     """The Gauss-Lobatto nodes from 0 to 1, and their weights."""
     polynomial = legendre.Legendre.basis(order)
     t = np.concatenate([[-1.0], np.sort(polynomial.deriv().roots().real), [1.0]])
     return (t + 1) / 2, 1 / (order * (order + 1) * polynomial(t) ** 2)
 
 
-def _shape_functions(order: int, t: Vector) -> tuple[Matrix, Matrix]:
+def shape_functions(order: int, t: Vector) -> tuple[Matrix, Matrix]:
     """The values and slopes at t of the Lagrange polynomials on the Lobatto nodes."""
-    coefficients = np.linalg.inv(np.vander(_lobatto(order)[0], increasing=True))
+    coefficients = np.linalg.inv(np.vander(lobatto(order)[0], increasing=True))
     powers = np.vander(t, order + 1, increasing=True)
     return powers @ coefficients, powers[:, :-1] * np.arange(1, order + 1) @ coefficients[1:]
 
@@ -149,11 +149,11 @@ def element_matrices(mesh: Mesh, survey: Survey | None) -> tuple[NDArray[np.floa
     are sums over the nodes: exact ones would let a source at a high wavenumber leak far afield.
     """
     dimension, count = len(mesh.lines), len(mesh.nodes)
-    places, weights = _lobatto(mesh.order)
+    places, weights = lobatto(mesh.order)
     weight = _tensor([weights] * dimension)[:, None]
 
     def derivative(order: int, axis: int) -> Matrix:
-        values, slopes = _shape_functions(order, places)
+        values, slopes = shape_functions(order, places)
         return _tensor([slopes if a == axis else values for a in range(dimension)])
 
     sides = np.reshape(np.meshgrid(*map(np.diff, mesh.lines), indexing="ij"), (-1, count, 1, 1))

@@ -10,12 +10,16 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError, InversionWarning
 from invlib.core.inputs import as_count
 from invlib.earth.resistivity._dissection import Front, Stack, dissect, solve
+from invlib.earth.resistivity._layered import Layered
 from invlib.earth.resistivity._mesh import Mesh, element_matrices, make_mesh
 from invlib.earth.resistivity.grid import Grid, as_grid, neighbour_distance
 from invlib.earth.resistivity.survey import Indices, Survey, uniform_resistance, voltage_matrix
 
 MAX_VALUES = 250_000_000  # numbers in the potentials or the sensitivities: 2 GB
 MOST_CORRECTION = 0.25  # a mesh that errs by more over uniform ground cannot be trusted elsewhere
+THIN = 0.3  # of the spacing: under a thicker top layer, a section's elements need no more help
+UNSTATED_ERROR = 0.02  # what the mesh may leave in the readings of a survey with no errors
+STEP = 1e-3  # in a layer's logarithm, for the slope of the correction
 
 # Distances are in lengths of the longest array.
 FAR_SIDES = 20  # where the potential is held at zero; a voltage errs by its inverse square or less
@@ -78,7 +82,9 @@ class Forward:
     For a section the ground is 2-D and the current spreads in 3-D (the 2.5-D problem); for a grid
     with `y` edges both are 3-D. The potential is found by finite elements, on a mesh of its own
     that suits the electrodes however coarse the grid is. Each reading is corrected by the mesh's
-    error over level, uniform ground.
+    error over level, uniform ground. Under a resistive cover the potential dies away within an
+    element, so in 3-D, and for a section with a thin top layer, the correction is that for the
+    model's mean layers instead, unless the electrodes are buried.
 
     Parameters
     ----------
@@ -88,12 +94,13 @@ class Forward:
         The cells. :func:`~invlib.earth.resistivity.make_grid` makes the default.
     order
         The degree of the polynomial in each element, from 1 to 6: by default 3 for a section and
-        2 in 3-D. To see the numerical error of a model, raise it by one and compare.
+        2 in 3-D. To see the numerical error of a model, raise it by one and compare. With
+        the default, a cover that is too patchy for the correction is refused.
 
     Attributes
     ----------
     correction
-        The factor by which each reading is corrected.
+        The factor by which each reading is corrected over uniform ground.
 
     Examples
     --------
@@ -107,6 +114,7 @@ class Forward:
         self, survey: Survey, grid: Grid | None = None, *, order: int | None = None
     ) -> None:
         self.survey, self.grid = survey, as_grid(grid, survey)
+        self._checked = order is None
         order = 5 - len(self.grid.shape) if order is None else as_count("order", order)
         if order > HIGHEST_ORDER:
             raise InputError(f"order is {order}, but must be from 1 to {HIGHEST_ORDER}.")
@@ -139,10 +147,27 @@ class Forward:
             self._last = None
         _warn_if_coarse(self.correction)
 
+        self._layered: Layered | None = None
+        thin = self.grid.depth[1] < THIN * np.median(neighbour_distance(points))
+        if (
+            (thin or self.grid.y is not None)
+            and self.grid.shape[-1] > 1
+            and not points[:, -1].any()
+        ):
+            self._layered = Layered(self._mesh, points, self._voltages, self._k, self._weights)
+        self._columns = self._mesh.cell[self._mesh.home] // self.grid.shape[-1]
+
     def __call__(self, resistivity: ArrayLike) -> Vector:
         """The apparent resistivity of each reading, for the cells' resistivities (ohm m)."""
         rho = self.grid.model(resistivity)
-        return self.survey.factor * self.correction * (rho[0] * self._solved(rho)[1])
+        if self._checked:
+            sigma, readings = self.survey.sigma, self.survey.apparent_resistivity
+            known = sigma is not None and readings is not None
+            self._require_accuracy(rho, sigma / np.abs(readings) if known else UNSTATED_ERROR)
+        correction = self.correction
+        if self._layered:
+            correction = self._layered(self._profiles(rho).mean(axis=0))
+        return self.survey.factor * correction * (rho[0] * self._solved(rho)[1])
 
     def jacobian(self, resistivity: ArrayLike) -> Matrix:
         """The derivative of each apparent resistivity (rows) by each cell's resistivity."""
@@ -165,7 +190,36 @@ class Forward:
             K, M = self._K[inside], self._M[inside]
             pairs = reciprocity_integrals(u[mesh.nodes[inside]], K, M, self._k)
             shares[cell] = self._voltages @ pairs.ravel()
-        return shares.T * (rho[0] / rho) / resistance[:, None]
+        G = shares.T * (rho[0] / rho) / resistance[:, None]
+        if layered := self._layered:
+            mean, layers = self._profiles(rho).mean(axis=0), self.grid.shape[-1]
+            steps = STEP * (np.eye(layers) - 1 / layers)  # a common factor changes nothing
+            slopes = np.array([np.log(layered(mean + h) / layered(mean - h)) for h in steps]).T
+            slopes = (slopes - slopes.mean(axis=1, keepdims=True)) / (2 * STEP * self._columns.size)
+            for first in self._columns * layers:
+                G[:, first : first + layers] += slopes
+        return G
+
+    def _profiles(self, rho: Vector) -> Matrix:
+        """The logarithms of the layers under each electrode."""
+        return np.log(rho).reshape(-1, self.grid.shape[-1])[self._columns]
+
+    def _require_accuracy(self, rho: Vector, error: Vector | float) -> None:
+        """Refuse a model whose cover needs a correction far from that of its mean layers."""
+        if not (layered := self._layered):
+            return
+        profiles = self._profiles(rho)
+        by_cover = profiles[np.argsort(profiles[:, 0] - profiles[:, 1:3].min(axis=1))]
+        mean = layered(profiles.mean(axis=0))
+        for part in (by_cover[: len(profiles) // 4 + 1], by_cover[-(len(profiles) // 4) - 1 :]):
+            off = layered(part.mean(axis=0)) / mean - 1
+            if np.mean((off / error) ** 2) > 1:
+                raise InputError(
+                    f"The resistive cover is too thin and patchy for elements of order "
+                    f"{self._mesh.order}: readings would be off by up to "
+                    f"{100 * np.abs(off).max():.0f} %, which is more than their errors. Raise the "
+                    "order (--order, or order= in Python), or model each line as a section."
+                )
 
     def _solved(self, rho: Vector) -> tuple[Stack, Vector]:
         """The fields and resistances of the model over its first cell. The last are kept."""

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, fields
 from functools import reduce
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import linalg, sparse
 
 from invlib.core.appraisal import DenseAppraisal
@@ -12,6 +13,7 @@ from invlib.core.arrays import Matrix, Vector
 from invlib.core.errors import InputError
 from invlib.core.inputs import as_filled, as_number, as_positive, require
 from invlib.core.problem import Problem
+from invlib.core.progress import progress_bar
 from invlib.core.solution import Solution
 from invlib.earth.resistivity.forward import Forward
 from invlib.earth.resistivity.grid import Grid, as_grid
@@ -19,6 +21,7 @@ from invlib.earth.resistivity.survey import Survey, as_survey
 from invlib.nonlinear.occam import occam
 
 MAX_READINGS, MAX_CELLS = 12_000, 8_000  # each copy of their dense Jacobian takes 770 MB
+ORDINARY = 4  # the roughness of a section through a few bodies of threefold contrast
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,19 +73,26 @@ class Image(Solution):
 
         Near 0 the data decide a cell, and near 1 the reference does; beyond about 0.2 the image
         should not be interpreted. It is the linearised difference between two calls of `invert`
-        with the same `length` and different references, at this image's damping. Below the
-        electrodes a cell is given at least the index of the one above it.
+        with the same `length` and different references. Quiet ground earns an image a heavy
+        damping, yet is seen as deep as any other, so the damping is at most that at which the
+        roughness of ordinary ground weighs as much as the misfit. Under the electrodes a cell is
+        given at most the index of the one below it. Cells past their ends stand for all the ground
+        beyond, and are given 1.
         """
-        assert isinstance(self._appraisal, DenseAppraisal)
-        G, assumed = self._appraisal.kernel, _smallness(self.grid, length) ** 2
-        D = self.grid.roughening(self.vertical)
-        assert self.damping is not None
-        curvature = G.T @ G / self.damping**2 + (D.T @ D + assumed).toarray()
-        index = linalg.lu_solve(linalg.lu_factor(curvature), assumed.diagonal())
-        index = index.reshape(self.grid.shape)
-        below = self.grid.depth[1:] > self.survey.burial.max()
-        index[..., below] = np.maximum.accumulate(index[..., below], axis=-1)
-        return index
+        assert isinstance(self._appraisal, DenseAppraisal) and self.damping is not None
+        grid, places = self.grid, self.survey.electrodes[self.survey.abmn[self.survey.abmn >= 0]]
+        G, assumed = self._appraisal.kernel, _smallness(grid, length) ** 2
+        D = grid.roughening(self.vertical)
+        ordinary = ORDINARY * (1 if grid.y is None else min(np.ptp(grid.x), np.ptp(grid.y)))
+        damping = min(self.damping, np.sqrt(len(G) / ordinary))
+        curvature = G.T @ G / damping**2 + (D.T @ D + assumed).toarray()
+        index = linalg.lu_solve(linalg.lu_factor(curvature), assumed.diagonal()).reshape(grid.shape)
+        below = np.flatnonzero(grid.depth[1:] > self.survey.burial.max())[::-1]
+        index[..., below] = np.minimum.accumulate(index[..., below], axis=-1)
+        for centres, along in zip(grid.centres[:-1], places.T[:-1], strict=False):
+            if np.ptp(along):
+                index[(centres < along.min()) | (centres > along.max())] = 1
+        return index.clip(0, 1)
 
 
 def log_problem(forward: Forward, *, error: ArrayLike | None = None) -> Problem:
@@ -100,7 +110,7 @@ def log_problem(forward: Forward, *, error: ArrayLike | None = None) -> Problem:
     Problem
         Its model is the cells' resistivities in ohm m, with ``log=True``.
     """
-    d, sigma = _log_data(forward.survey, error)
+    d, sigma = log_data(forward.survey, error)
     return Problem(
         lambda rho: np.log(forward(rho)),
         d,
@@ -123,8 +133,12 @@ def invert(
     order: int | None = None,
     tolerance: float = 0.03,
     max_iterations: int = 15,
+    progress: bool | None = None,
 ) -> Image:
     """The smoothest section or volume that fits a survey, by `invlib.occam`.
+
+    It takes every reading at its word. For field data, :func:`~invlib.earth.resistivity.analyse`
+    also pairs reciprocals and finds the bad readings.
 
     Parameters
     ----------
@@ -151,6 +165,8 @@ def invert(
         3-D, suits smooth models.
     tolerance, max_iterations
         Passed to :func:`~invlib.occam`.
+    progress
+        Whether to count the iterations on the screen. By default only a long run does.
 
     Returns
     -------
@@ -162,39 +178,100 @@ def invert(
     InversionWarning
         If the target was missed. The `stop_reason` says by how much.
     """
-    d, sigma = _log_data(as_survey(survey), error)
-    grid = as_grid(grid, survey)
-    if d.size > MAX_READINGS or not 1 < grid.size <= MAX_CELLS:
-        raise InputError(
-            f"There are {d.size:,} readings and {grid.size:,} cells, but an inversion takes at "
-            f"most {MAX_READINGS:,} readings and from 2 to {MAX_CELLS:,} cells. Change the width "
-            "in make_grid, or split the survey."
+    with progress_bar(None, "Inverting", progress) as bar:
+        imaging = Imaging(survey, grid, error, vertical, bar, order, reference, length)
+        return imaging.run(np.ones(len(survey), bool), start, target, tolerance, max_iterations)
+
+
+class Imaging:
+    """A survey with its grid and mesh, to be inverted with any choice of its readings."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        grid: Grid | None,
+        error: ArrayLike | None,
+        vertical: float,
+        bar: Any,
+        order: int | None = None,
+        reference: ArrayLike | None = None,
+        length: float | None = None,
+    ) -> None:
+        self.d, self.sigma = log_data(as_survey(survey), error)
+        grid = as_grid(grid, survey)
+        if len(survey) > MAX_READINGS or not 1 < grid.size <= MAX_CELLS:
+            raise InputError(
+                f"There are {len(survey):,} readings and {grid.size:,} cells, but an inversion "
+                f"takes at most {MAX_READINGS:,} readings and from 2 to {MAX_CELLS:,} cells. "
+                "Change the width in make_grid, or split the survey."
+            )
+        D = grid.roughening(vertical)
+        if reference is not None:
+            reference = grid.model(reference, "reference")
+            D = sparse.csr_array(sparse.vstack([D, _smallness(grid, length)]))
+        self.D = D.toarray() if len(survey) > 2 * grid.size else D  # sparse: solved in data space
+        self.vertical, self.reference, self.bar, self.checked = vertical, reference, bar, not order
+        self.forward = Forward(survey, grid, order=4 - len(grid.shape) if order is None else order)
+        self._last: tuple[Vector, Matrix] | None = None
+
+    def sensitivity(self, rho: Vector) -> Matrix:
+        """The last is kept, since judging the readings and stepping on both need it."""
+        if self._last is None or not np.allclose(self._last[0], rho / rho[0], 1e-12, 0):
+            self._last = rho / rho[0], self.forward.sensitivity(rho)
+            self.bar.update()
+        return self._last[1]
+
+    def predict(self, start: ArrayLike) -> Vector:
+        """The logarithms of the readings over a model, which must have them."""
+        first = self.forward(start)
+        rule = (
+            "it has no logarithm. Topography or the start turns that reading's sign: leave it out"
         )
-    D = grid.roughening(vertical)
-    if reference is not None:
-        reference = grid.model(reference, "reference")
-        D = sparse.csr_array(sparse.vstack([D, _smallness(grid, length)]))
-    if start is None:
-        start = np.exp(np.average(d, weights=sigma**-2))
-    start = grid.model(start, "start")
-    forward = Forward(survey, grid, order=4 - len(grid.shape) if order is None else order)
-    first = forward(start)
-    rule = "it has no logarithm. Topography or the start turns that reading's sign: leave it out"
-    require("The start's apparent resistivity", first, first > 0, rule)
-    solution = occam(
-        log_problem(forward, error=sigma),
-        start,
-        D.toarray() if d.size > 2 * grid.size else D,  # a sparse one is solved in data space
-        target=target,
-        reference=reference,
-        tolerance=tolerance,
-        max_iterations=max_iterations,
-    )
-    found = {field.name: getattr(solution, field.name) for field in fields(solution)}
-    return Image(**found, survey=survey, grid=grid, vertical=vertical)
+        require("The start's apparent resistivity", first, first > 0, rule)
+        return np.log(first)
+
+    def linearised(self, rho: Vector) -> tuple[Matrix, Vector]:
+        """The Jacobian and the shifted data at a model, in logarithms."""
+        e, G = self.d - self.predict(rho), self.sensitivity(rho)
+        return G, e + G @ np.log(rho)
+
+    def run(
+        self,
+        used: NDArray[np.bool_],
+        start: ArrayLike | None = None,
+        target: float | None = None,
+        tolerance: float = 0.03,
+        max_iterations: int = 15,
+    ) -> Image:
+        """The smoothest image that fits the readings that are `used`."""
+        forward, grid, d, sigma = self.forward, self.forward.grid, self.d[used], self.sigma[used]
+        if start is None:
+            start = np.exp(np.average(d, weights=sigma**-2))
+        self.predict(start := grid.model(start, "start"))
+        problem = Problem(
+            lambda rho: np.log(forward(rho)[used]),
+            d,
+            sigma=sigma,
+            jacobian=lambda rho: self.sensitivity(rho)[used] / rho,
+            log=np.ones(grid.size, dtype=bool),
+        )
+        solution = occam(
+            problem,
+            start,
+            self.D,
+            target=target,
+            reference=self.reference,
+            tolerance=tolerance,
+            max_iterations=max_iterations,
+        )
+        if self.checked:
+            forward._require_accuracy(solution.model, self.sigma)
+        found = {field.name: getattr(solution, field.name) for field in fields(solution)}
+        return Image(**found, survey=forward.survey.select(used), grid=grid, vertical=self.vertical)
 
 
-def _log_data(survey: Survey, error: ArrayLike | None) -> tuple[Vector, Vector]:
+def log_data(survey: Survey, error: ArrayLike | None) -> tuple[Vector, Vector]:
+    """The logarithms of the readings, and their standard deviations."""
     readings = survey.apparent_resistivity
     if readings is None:
         raise InputError("The survey has no readings. Add them with survey.with_data(...).")

@@ -99,10 +99,7 @@ class Survey:
 
     def select(self, keep: ArrayLike) -> Self:
         """The survey with only some readings: those flagged true, or those at given indices."""
-        try:
-            rows = np.atleast_1d(np.arange(len(self))[np.asarray(keep)])
-        except IndexError as error:
-            raise InputError(f"keep does not pick from {len(self)} readings ({error}).") from None
+        rows = picked(self, keep, "keep")
         columns = {n: getattr(self, n) for n in ("abmn", "apparent_resistivity", "sigma", "factor")}
         return replace(self, **{n: v[rows] for n, v in columns.items() if v is not None})
 
@@ -160,6 +157,14 @@ def as_survey(survey: Any) -> Survey:
             "invlib.datasets.read_ert or line_survey."
         )
     return survey
+
+
+def picked(survey: Survey, which: ArrayLike, name: str) -> Indices:
+    """The indices of the readings that an argument flags or lists."""
+    try:
+        return np.atleast_1d(np.arange(len(survey))[np.asarray(which)])
+    except IndexError as error:
+        raise InputError(f"{name} does not pick from {len(survey)} readings ({error}).") from None
 
 
 def voltage_matrix(abmn: Indices, count: int) -> sparse.csr_array:

@@ -66,11 +66,20 @@ def add_commands(subparsers: Any) -> None:
     )
     ert.add_argument("--depth", type=float, metavar="METRES", help="how deep the cells reach")
     ert.add_argument("--width", type=float, metavar="METRES", help="how wide they are")
+    ert.add_argument("--order", type=int, help="of the elements; by default 2, and 1 in 3-D")
     ert.add_argument(
-        "--drop-outliers",
-        action="store_true",
-        help="invert again without the readings whose misfit stands out",
+        "--leave-out",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="A,B,M,N",
+        help="readings not to use; one number is an electrode, with all its readings",
     )
+    bad = ert.add_mutually_exclusive_group()
+    bad.add_argument(
+        "--drop-outliers", action="store_true", help="leave out bad readings (default)"
+    )
+    bad.add_argument("--keep-all", action="store_true", help="use them too")
     ert.add_argument(
         "--format", metavar="NAME", help="unified, res2dinv, syscal, agi, table or positions"
     )

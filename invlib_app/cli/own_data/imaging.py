@@ -2,89 +2,73 @@
 
 import argparse
 import sys
-import warnings
-from functools import partial
 
-import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.figure import Figure
 
 from invlib import plot
-from invlib.core.arrays import Matrix, Vector
-from invlib.core.errors import InputError, InversionWarning
+from invlib.core.arrays import Matrix
+from invlib.core.errors import InputError
 from invlib.datasets import read_ert
-from invlib.earth.resistivity import Grid, Image, Survey, invert, make_grid
+from invlib.earth import resistivity
+from invlib.earth.resistivity import Analysis, Image, Survey, make_grid
+from invlib.plot.resistivity import DOUBTFUL
 from invlib_app.cli.own_data.results import Results, text_table
-from invlib_app.cli.own_data.verdicts import outliers, stand_out
+from invlib_app.cli.own_data.vtk import structured_grid
 
-USUAL_ERROR = 0.03
-LEAST_ERROR = 0.01  # repeated readings agree far better than any model can match them
-DOUBT = 0.2
 READING = ("format", "spacing", "electrodes", "heights", "sheet", "header", "encoding")
+LISTED = 12  # readings that were left out; data.csv has them all
 
 
 def analyse(arguments: argparse.Namespace) -> Results:
     """Invert the survey that the arguments name."""
-    survey, notes = _read(arguments)
-    error, source = _errors(survey, arguments.error)
-    grid = make_grid(survey, depth=arguments.depth, width=arguments.width)
-    print(
-        f"Inverting {len(survey)} readings for {grid.size} cells ...", file=sys.stderr, flush=True
-    )
-    image, missed = _invert(survey, grid, error, arguments.vertical)
-    wild = stand_out(image.residual / image.sigma)
-    if arguments.drop_outliers and wild.any():
-        notes.append(f"{wild.sum()} reading(s) stood out in a first inversion, and are left out.")
-        survey, error = survey.select(~wild), error[~wild]
-        image, missed = _invert(survey, grid, error, arguments.vertical)
-
-    doubt = image.depth_of_investigation()
-    abmn = survey.abmn + 1
+    survey = _read(arguments)
+    unwanted = _unwanted(survey, arguments)
+    usable = ~unwanted & (survey.apparent_resistivity > 0)
+    kept = survey.select(usable) if usable.any() else survey  # which the analysis refuses
+    grid = make_grid(kept, depth=arguments.depth, width=arguments.width)
+    print(f"Inverting {len(kept)} readings for {grid.size} cells ...", file=sys.stderr, flush=True)
+    options = {
+        name: getattr(arguments, name) for name in ("error", "keep_all", "vertical", "order")
+    }
+    found = resistivity.analyse(survey, grid, leave_out=unwanted, **options)
+    image, doubt = found.image, found.doubt
     report = [
         f"{arguments.file.name}: {len(survey.electrodes)} electrodes, {len(survey)} readings. "
-        + " ".join([source, *notes]),
+        + " ".join([*survey.notes, *found.notes]),
+        *_left_out(found),
         _layer_table(image, doubt),
         "The table sums up the believable cells of each layer: those where the data, and not the "
-        f"assumptions, decide the model (a depth-of-investigation index below {DOUBT}). The figure "
-        "fades the others. A resolution of 0.1 means that a cell is an average over about ten.",
-        _verdict(image, missed),
-        outliers(image.residual / image.sigma, lambda i: "ABMN " + ",".join(map(str, abmn[i]))),
+        f"assumptions, decide the model (a depth-of-investigation index below {DOUBTFUL}). The "
+        "figure fades the others. A resolution of 0.1 means that a cell is an average over about "
+        "ten.",
+        _verdict(image, not found.fits),
     ]
     *plan, depth = (centre.ravel() for centre in grid.centres)
+    cells = {
+        "resistivity_ohm_m": image.model,
+        "noise_relative_std": image.std / image.model,
+        "resolution": image.resolution_diagonal,
+        "doi_index": doubt.ravel(),
+    }
+    ratio = survey.apparent_resistivity / found.predicted
     tables = {
         "model.csv": dict(zip(["x_m", "y_m"], plan, strict=False))
-        | {
-            "depth_m": depth,
-            "elevation_m": survey.elevation(*plan) - depth,
-            "resistivity_ohm_m": image.model,
-            "noise_relative_std": image.std / image.model,
-            "resolution": image.resolution_diagonal,
-            "doi_index": doubt.ravel(),
-        },
-        "data.csv": dict(zip("abmn", abmn.T, strict=True))
+        | {"depth_m": depth, "elevation_m": survey.elevation(*plan) - depth}
+        | cells,
+        "data.csv": dict(zip("abmn", survey.abmn.T + 1, strict=True))
         | {
             "measured_ohm_m": survey.apparent_resistivity,
-            "predicted_ohm_m": image.apparent_resistivity,
-            "relative_error": error,
-            "misfit_in_errors": image.residual / image.sigma,
+            "predicted_ohm_m": found.predicted,
+            "relative_error": found.error,
+            "misfit_in_errors": np.log(ratio) / found.error,
+            "left_out": [found.left_out.get(i, "") for i in range(len(survey))],
         },
     }
-    return Results(report, _figure(image, doubt), tables)
+    texts = {} if grid.y is None else {"model.vtk": structured_grid(survey, grid, cells)}
+    return Results(report, plot.resistivity_report(found), tables, texts=texts)
 
 
-def _invert(survey: Survey, grid: Grid, error: Vector, vertical: float) -> tuple[Image, bool]:
-    """The image, and whether it misses the errors."""
-    run = partial(invert, survey, grid, error=error, vertical=vertical, max_iterations=12)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*target was missed", InversionWarning)
-        image = run()
-        if image.chi2 <= 1.1 * len(survey):
-            return image, False
-        # Chasing a target out of reach leaves a needlessly rough model.
-        return run(target=1.3 * image.chi2), True
-
-
-def _read(arguments: argparse.Namespace) -> tuple[Survey, list[str]]:
+def _read(arguments: argparse.Namespace) -> Survey:
     unsaid = arguments.surface is None and not arguments.topography
     options = {name: getattr(arguments, name) for name in READING}
     try:
@@ -93,39 +77,46 @@ def _read(arguments: argparse.Namespace) -> tuple[Survey, list[str]]:
         )
     except InputError as error:
         raise InputError(str(error).replace("pass surface=", "add --surface")) from None
-    notes = list(survey.notes)
     if survey.apparent_resistivity is None:
         raise InputError(
             f"{arguments.file.name} lists electrodes but no readings. It needs a column rhoa, or "
             "r, or both u and i."
         )
-    usable = survey.apparent_resistivity > 0
-    if 2 * usable.sum() <= usable.size:
-        raise InputError(
-            f"{arguments.file.name}: {np.sum(~usable)} of {usable.size} apparent resistivities are "
-            "not above zero. Check the order of A, B, M and N, and the sign of the voltages."
-        )
-    if not usable.all():
-        notes.append(f"{np.sum(~usable)} reading(s) of zero or less are left out.")
-    return survey.select(usable), notes
+    return survey
 
 
-def _errors(survey: Survey, stated: float | None) -> tuple[Vector, str]:
-    if stated is not None:
-        return np.full(len(survey), stated), f"Each has an error of {100 * stated:g} %."
-    if survey.sigma is None:
-        source = f"The file gives no errors, so {100 * USUAL_ERROR:g} % is assumed (see --error)."
-        return np.full(len(survey), USUAL_ERROR), source
-    relative = survey.sigma / survey.apparent_resistivity
-    if np.median(relative) >= 0.5:
-        raise InputError(
-            f"The errors in the file are about {np.median(relative):g} times the readings. If they "
-            "are percentages, head their column err/%, or use --error."
-        )
-    source = f"The errors are those in the file, typically {100 * np.median(relative):.2g} %"
-    if raised := np.sum(relative < LEAST_ERROR):
-        source += f", of which {raised} are raised to {100 * LEAST_ERROR:g} %"
-    return np.maximum(relative, LEAST_ERROR), source + "."
+def _unwanted(survey: Survey, arguments: argparse.Namespace) -> np.ndarray:
+    """The readings that --leave-out names, by their four electrodes or by one of them."""
+    abmn, unwanted = survey.abmn + 1, np.zeros(len(survey), dtype=bool)
+    for text in arguments.leave_out:
+        numbers = [int(word) if word.strip().isdecimal() else -1 for word in text.split(",")]
+        named = np.any(abmn == numbers[0], axis=1) & (len(numbers) == 1)
+        if len(numbers) == 4:
+            named = np.all(abmn == numbers, axis=1)
+        if not named.any():
+            raise InputError(
+                f"--leave-out {text} names no reading of {arguments.file.name}. Give its A,B,M,N, "
+                f"as in {','.join(map(str, abmn[0]))}, or one electrode for all that use it. They "
+                f"count from 1 to {len(survey.electrodes)}."
+            )
+        unwanted |= named
+    return unwanted
+
+
+def _left_out(found: Analysis) -> list[str]:
+    if not found.left_out:
+        return []
+    rows = sorted(found.left_out, key=lambda i: found.left_out[i] == "as asked")[:LISTED]
+    columns = {
+        "A,B,M,N": [",".join(map(str, found.survey.abmn[i] + 1)) for i in rows],
+        "ohm m": [f"{found.survey.apparent_resistivity[i]:.4g}" for i in rows],
+        "why": [found.left_out[i] for i in rows],
+    }
+    more = f" Here are {LISTED}; data.csv has all." * (len(found.left_out) > LISTED)
+    return [
+        f"{len(found.left_out)} reading(s) are left out, and have a cross in the figure.{more}",
+        text_table(columns),
+    ]
 
 
 def _verdict(image: Image, missed: bool) -> str:
@@ -135,11 +126,14 @@ def _verdict(image: Image, missed: bool) -> str:
         return (
             f"The model does NOT fit within the errors: {figures}. No model was found that does, "
             "so this is a smooth one that comes close to the best fit found. The errors may be "
-            "larger than stated (see --error), some readings bad (see --drop-outliers), or the "
-            "ground not as modelled."
+            "larger than stated (see --error), an electrode bad (see --leave-out), the "
+            "cells too wide (see --width), or the ground not as modelled."
         )
     if np.ptp(np.log(image.model)) < 1e-3:
-        return f"Uniform ground fits within the errors: {figures}. The data ask for no structure."
+        return (
+            f"Uniform ground of {np.median(image.model):.4g} ohm m fits within the errors: "
+            f"{figures}. The data ask for no structure."
+        )
     return (
         f"The model fits within the errors: {figures}. It is the smoothest that does, so the "
         "ground has at least this much structure, and its boundaries are sharper than they look."
@@ -151,7 +145,7 @@ def _layer_table(image: Image, doubt: Matrix) -> str:
     rho, resolution = (
         each.reshape(-1, layers).T for each in (image.model, image.resolution_diagonal)
     )
-    trusted = doubt.reshape(-1, layers).T < DOUBT
+    trusted = doubt.reshape(-1, layers).T < DOUBTFUL
     edges = image.grid.depth
     names = ["depth (m)", "believable", "lowest", "median", "highest (ohm m)", "resolution"]
     rows = [
@@ -167,31 +161,3 @@ def _layer_table(image: Image, doubt: Matrix) -> str:
     if not rows:
         return "No cell is decided by the data alone."
     return text_table(dict(zip(names, zip(*rows, strict=True), strict=True)))
-
-
-def _figure(image: Image, doubt: Matrix) -> Figure:
-    survey, grid = image.survey, image.grid
-    shown = image.model[doubt.ravel() < DOUBT] if doubt.min() < DOUBT else image.model
-    section = partial(
-        plot.resistivity_section,
-        survey,
-        grid,
-        image.model,
-        doubt=doubt,
-        limits=(shown.min(), shown.max()),
-    )
-    if grid.y is not None:
-        figure, axes = plt.subplots(2, 2, figsize=(8, 6.4))
-        for ax, y in zip(axes.flat, np.quantile(grid.y, [0.2, 0.5, 0.8]), strict=False):
-            section(y=y, ax=ax).set_title(f"y = {y:.3g} m")
-        axes[1, 1].hist(100 * image.residual, 40)
-        axes[1, 1].set(xlabel="misfit (%)", ylabel="readings")
-        return figure
-    figure, axes = plt.subplots(3, figsize=(7.5, 7), sharex=True)
-    plot.pseudosection(survey, ax=axes[0]).set(title="Readings", xlabel="")
-    section(ax=axes[1]).set(title="Model", xlabel="")
-    reach = 300 * float(np.median(image.sigma))
-    plot.pseudosection(
-        survey, 100 * image.residual, label="misfit (%)", limits=(-reach, reach), ax=axes[2]
-    ).set(title="Readings less predictions")
-    return figure

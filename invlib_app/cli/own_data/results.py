@@ -6,7 +6,7 @@ import itertools
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +18,17 @@ from invlib.core.errors import InputError, InversionWarning
 from invlib.plot.style import use_style
 
 Columns = Mapping[str, Any]
-FILES = ("report.txt", "figure.png", "model.csv", "smooth.csv", "data.csv")
+FILES = ("report.txt", "figure.png", "model.csv", "smooth.csv", "data.csv", "model.vtk")
 
 
 @dataclass(frozen=True)
 class Results:
-    """Paragraphs of a report, a figure, and tables of numbers by the name of their file."""
+    """Paragraphs of a report, a figure, and tables and other texts by the name of their file."""
 
     report: list[str]
     figure: Figure
     tables: Mapping[str, Columns]
+    texts: Mapping[str, str] = field(default_factory=dict)
 
 
 def produce(
@@ -101,8 +102,9 @@ def _laid_out(paragraph: str) -> str:
 def _write(folder: Path, report: str, results: Results, overwrite: bool) -> list[str]:
     mode = "w" if overwrite else "x"
     folder.mkdir(parents=True, exist_ok=True)
-    with open(folder / "report.txt", mode, encoding="utf-8") as file:
-        file.write(report + "\n")
+    for name, text in {"report.txt": report + "\n", **results.texts}.items():
+        with open(folder / name, mode, encoding="utf-8") as file:
+            file.write(text)
     with open(folder / "figure.png", mode + "b") as picture, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a label in an alphabet that the font lacks
         results.figure.savefig(picture, format="png", dpi=200)
@@ -112,7 +114,7 @@ def _write(folder: Path, report: str, results: Results, overwrite: bool) -> list
             writer = csv.writer(file)
             writer.writerow(columns)
             writer.writerows(map(_cell, row) for row in rows)
-    return ["report.txt", "figure.png", *results.tables]
+    return ["report.txt", "figure.png", *results.tables, *results.texts]
 
 
 def _cell(value: Any) -> str:

@@ -105,6 +105,26 @@ def test_layers_in_three_dimensions(shape, contrasts):
         assert_allclose(forward(rho), ert.two_layers(survey, rho, 1), rtol=0.02)
 
 
+@pytest.mark.parametrize(
+    ("y", "order"), [(None, 2), ([-1, 1], 1), pytest.param([-1, 1], None, marks=pytest.mark.full)]
+)
+def test_a_thin_resistive_cover(y, order):
+    survey = mixed(5)
+    forward = ert.Forward(survey, ert.Grid([0, 1], [0, 0.2, 9], y), order=order)
+    for rho in CONTRASTS:
+        assert_allclose(forward(rho), ert.two_layers(survey, rho, 0.2), rtol=0.002)
+
+
+@pytest.mark.full
+def test_a_thin_cover_over_a_contact_agrees_with_a_fine_section_or_is_refused():
+    survey, edges = mixed(5), ([0, 2, 4], [0, 0.2, 9])
+    volume = ert.Forward(survey, ert.Grid(*edges, [-1, 1]))
+    rho = [[100, 10], [100, 20]]
+    assert_allclose(volume(rho), ert.Forward(survey, ert.Grid(*edges), order=6)(rho), rtol=0.02)
+    with pytest.raises(invlib.InputError, match="thin and patchy"):
+        volume([[1e4, 1], [1, 1]])
+
+
 def test_a_right_angled_ridge_matches_its_images():
     x = np.concatenate([[-500], np.arange(-4.0, 5), [500]])
     inner = ert.line_survey("wenner", 9).abmn + 1

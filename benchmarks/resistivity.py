@@ -31,8 +31,8 @@ def accuracy() -> None:
     line, short = ert.Survey(np.arange(16), mixed(16)), ert.Survey(np.arange(8), mixed(8))
     rows = []
     for name, survey, y, thicknesses in [
-        ("2.5-D", line, None, (0.5, 1, 3)),
-        ("3-D", short, [-1, 1], (1, 3)),
+        ("2.5-D", line, None, (0.2, 0.5, 1, 3)),
+        ("3-D", short, [-1, 1], (0.2, 1, 3)),
     ]:
         raw, layered = [], []
         for h in thicknesses:
@@ -53,6 +53,9 @@ def accuracy() -> None:
             forward(r) / ert.vertical_contact(line, r, position) for r in [(1, 10), (100, 1)]
         ]
     rows.insert(3, ("2.5-D, vertical contact at, near and between electrodes", contact, 1))
+    edges, rho = ([0, 3, 7], [0, 0.2, 9]), [[100, 10], [100, 20]]
+    volume, section = (ert.Forward(short, ert.Grid(*edges, y))(rho) for y in ([-1, 1], None))
+    rows.append(("3-D, thin cover over a contact, against the section", volume / section, 2))
     print("| Four kinds of array against closed forms | worst reading's error (%) | target (%) |")
     print("|---|---|---|")
     for name, ratios, limit in rows:

@@ -196,17 +196,16 @@ def _volume_report(analysis: Analysis, limits: Limits) -> Figure:
     _label(bar, "resistivity (Ω m)")
 
     left, right = below.subplots(1, 2)
-    readings, misfit = image.survey.apparent_resistivity, 100 * image.residual
-    left.plot(median_depth(image.survey), readings, ".", markersize=2)
-    left.set(xlabel="pseudo-depth (m)", ylabel="apparent resistivity (Ω m)", yscale="log")
-    if analysis.left_out:
-        out = analysis.survey.select(list(analysis.left_out))
-        values = np.where(out.apparent_resistivity > 0, out.apparent_resistivity, readings.min())
-        left.plot(median_depth(out), values, label="left out", **CROSS)
+    readings, out = analysis.survey.apparent_resistivity, list(analysis.left_out)
+    shown = np.where(readings > 0, readings, readings[readings > 0].min())
+    left.plot(np.arange(shown.size) + 1, shown, ".", markersize=2)
+    left.set(xlabel="number of the reading", ylabel="apparent resistivity (Ω m)", yscale="log")
+    if out:
+        left.plot(np.add(out, 1), shown[out], label="left out", **CROSS)
         left.legend(handletextpad=0)
     _plain_ticks(left.yaxis, *left.get_ylim())
     left.set_title("Readings")
-    right.hist(misfit, 40)
+    right.hist(100 * image.residual, 40)
     right.set(xlabel="misfit (%)", ylabel="readings", title="Readings less predictions")
     return figure
 

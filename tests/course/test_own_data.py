@@ -216,7 +216,7 @@ def test_a_line_that_cannot_be_fitted_says_so(quick, layered_line):
 def test_a_survey_in_three_dimensions(run):
     places = np.indices((4, 2, 1)).reshape(3, -1).T
     survey = ert.Survey(places, [[0, 6, 2, 4], [1, 7, 3, 5], [0, 1, 2, 3], [2, 3, 6, 7]])
-    assert "Uniform ground fits" in run("invert ert", unified(survey, [40] * 4))[1]
+    assert "Uniform ground of 40 ohm m" in run("invert ert", unified(survey, [40] * 4))[1]
     assert_allclose(table("my-ert/model.csv")["resistivity_ohm_m"], 40)
     assert "resistivity_ohm_m" in Path("my-ert/model.vtk").read_text()
 

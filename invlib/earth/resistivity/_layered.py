@@ -49,9 +49,14 @@ class Layered:
         if len(mesh.lines) == 2:  # across a section, the modes are the cosines
             self.squares.append(k**2)
             self.products.append(w[None])
+        self.uniform = self._ratio(np.zeros(mesh.cell.max() + 1))
 
     def __call__(self, log_rho: Vector) -> Vector:
-        """Exact over computed readings, for layers with these logarithms of resistivity."""
+        """The further correction that layers with these logarithms need, after uniform ground's."""
+        return self._ratio(log_rho) / self.uniform
+
+    def _ratio(self, log_rho: Vector) -> Vector:
+        """Exact over computed readings."""
         z, top = self.mesh.lines[-1], np.zeros(1)
         sigma = np.exp(log_rho[0] - log_rho)[self.mesh.cell[: z.size - 1]]
         squares, f = modes(z, EXACT_ORDER, sigma, top, 0)

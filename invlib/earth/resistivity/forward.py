@@ -166,7 +166,7 @@ class Forward:
             self._require_accuracy(rho, sigma / np.abs(readings) if known else UNSTATED_ERROR)
         correction = self.correction
         if self._layered:
-            correction = self._layered(self._profiles(rho).mean(axis=0))
+            correction = correction * self._layered(self._profiles(rho).mean(axis=0))
         return self.survey.factor * correction * (rho[0] * self._solved(rho)[1])
 
     def jacobian(self, resistivity: ArrayLike) -> Matrix:

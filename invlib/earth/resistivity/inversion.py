@@ -212,11 +212,13 @@ class Imaging:
         self.D = D.toarray() if len(survey) > 2 * grid.size else D  # sparse: solved in data space
         self.vertical, self.reference, self.bar, self.checked = vertical, reference, bar, not order
         self.forward = Forward(survey, grid, order=4 - len(grid.shape) if order is None else order)
+        bar.update(0)  # shows the bar, if even this took long
         self._last: tuple[Vector, Matrix] | None = None
 
     def sensitivity(self, rho: Vector) -> Matrix:
         """The last is kept, since judging the readings and stepping on both need it."""
         if self._last is None or not np.allclose(self._last[0], rho / rho[0], 1e-12, 0):
+            self.bar.update(0)
             self._last = rho / rho[0], self.forward.sensitivity(rho)
             self.bar.update()
         return self._last[1]

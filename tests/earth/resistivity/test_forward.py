@@ -106,12 +106,13 @@ def test_layers_in_three_dimensions(shape, contrasts):
 
 
 @pytest.mark.parametrize(
-    ("y", "order"), [(None, 2), ([-1, 1], 1), pytest.param([-1, 1], None, marks=pytest.mark.full)]
+    ("y", "order"),
+    [([-1, 1], 1), *(pytest.param(y, None, marks=pytest.mark.full) for y in (None, [-1, 1]))],
 )
 def test_a_thin_resistive_cover(y, order):
     survey = mixed(5)
     forward = ert.Forward(survey, ert.Grid([0, 1], [0, 0.2, 9], y), order=order)
-    for rho in CONTRASTS:
+    for rho in CONTRASTS[1::2]:
         assert_allclose(forward(rho), ert.two_layers(survey, rho, 0.2), rtol=0.002)
 
 

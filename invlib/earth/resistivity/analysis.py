@@ -38,8 +38,8 @@ class Analysis:
     left_out
         The reason for each reading that was not used, by its index in `survey`.
     predicted, error
-        For each reading of `survey`, what the image predicts (ohm m) and its relative error. They
-        are NaN for one that was left out before the inversion.
+        For each reading of `survey`, what the image predicts (ohm m) and its relative error, or
+        its pair's. They are NaN for one that was left out before the inversion.
     notes
         Where the errors come from.
     """
@@ -134,14 +134,26 @@ def analyse(
     halved = np.hypot(sigma, sigma[partner]) / 2
     relative = np.where(partner == index, sigma, np.maximum(halved, sigma.clip(max=LEAST_ERROR)))
     merged = survey.select(rows).with_data(mean)
-    with progress_bar(None, "Inverting", progress) as bar:
+    with progress_bar(None, "Inverting", progress) as bar, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*target was missed", InversionWarning)
         imaging = Imaging(merged, grid, relative[rows], vertical, bar, order)
-        image, used, fits = _without_blunders(imaging, keep_all)
-    predicted, known = np.full(len(survey), np.nan), imaging.forward(image.model)
-    predicted[rows] = predicted[partner[rows]] = known
+        image, used = _without_blunders(imaging, keep_all)
+        mesh = imaging.forward._uncorrected(image.model)
+        if np.mean((mesh / imaging.sigma) ** 2) > 1:
+            notes.append(
+                f"Under this thin, patchy cover the elements err by up to {100 * mesh.max():.2g} %, "
+                "which is added to the errors. A higher order would allow a closer fit."
+            )
+            imaging.sigma = np.hypot(imaging.sigma, mesh)
+            image = imaging.run(used, image.model)
+        if not (fits := bool(image.chi2 <= FITS * used.sum())):
+            # Chasing a target out of reach leaves a needlessly rough model.
+            image = imaging.run(used, image.model, RELAXED * image.chi2)
+    predicted, sigma = np.full((2, len(survey)), np.nan)
+    for each in (rows, partner[rows]):
+        predicted[each], sigma[each] = imaging.forward(image.model), imaging.sigma
     for i in np.union1d(rows[~used], partner[rows[~used]]).tolist():
         why[i] = f"the image of the others predicts {predicted[i]:.4g}"
-    sigma = np.where(np.isnan(predicted), np.nan, sigma)
     return Analysis(survey, image, fits, dict(sorted(why.items())), predicted, sigma, tuple(notes))
 
 
@@ -178,8 +190,8 @@ def _errors(
     return sigma, screening.disagree(difference, np.hypot(*sigma[pairs.T]) / np.sqrt(2)), notes
 
 
-def _without_blunders(imaging: Imaging, keep_all: bool) -> tuple[Image, Mask, bool]:
-    """The image, the readings that it rests on, and whether it fits them.
+def _without_blunders(imaging: Imaging, keep_all: bool) -> tuple[Image, Mask]:
+    """The image, and the readings that it rests on.
 
     The readings are first judged over uniform ground, before a bad one can bend the model. But a
     shallow body too looks like blunders there, so only lone ones are left out. Then all are judged
@@ -193,16 +205,11 @@ def _without_blunders(imaging: Imaging, keep_all: bool) -> tuple[Image, Mask, bo
         G, d = imaging.linearised(model)
         return screening.blunders(G, d, imaging.sigma, imaging.D, grid.shape[-1])
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*target was missed", InversionWarning)
-        used = ~screening.lone(blunders(np.ones(grid.size)), abmn)
-        image = imaging.run(used, max_iterations=STEPS)
-        for _ in range(PASSES):
-            if np.array_equal(sound := blunders(image.model) == 0, used):
-                break
-            start = None if np.any(used & ~sound) else image.model  # not what a bad one has bent
-            image = imaging.run(used := sound, start, max_iterations=STEPS)
-        if not (fits := bool(image.chi2 <= FITS * used.sum())):
-            # Chasing a target out of reach leaves a needlessly rough model.
-            image = imaging.run(used, image.model, RELAXED * image.chi2)
-    return image, used, fits
+    used = ~screening.lone(blunders(np.ones(grid.size)), abmn)
+    image = imaging.run(used, max_iterations=STEPS)
+    for _ in range(PASSES):
+        if np.array_equal(sound := blunders(image.model) == 0, used):
+            break
+        start = None if np.any(used & ~sound) else image.model  # not what a bad one has bent
+        image = imaging.run(used := sound, start, max_iterations=STEPS)
+    return image, used

@@ -19,6 +19,7 @@ MAX_VALUES = 250_000_000  # numbers in the potentials or the sensitivities: 2 GB
 MOST_CORRECTION = 0.25  # a mesh that errs by more over uniform ground cannot be trusted elsewhere
 THIN = 0.3  # of the spacing: under a thicker top layer, a section's elements need no more help
 UNSTATED_ERROR = 0.02  # what the mesh may leave in the readings of a survey with no errors
+PARTS = 4  # into which the electrodes are sorted by their cover
 STEP = 1e-3  # in a layer's logarithm, for the slope of the correction
 
 # Distances are in lengths of the longest array.
@@ -204,22 +205,23 @@ class Forward:
         """The logarithms of the layers under each electrode."""
         return np.log(rho).reshape(-1, self.grid.shape[-1])[self._columns]
 
-    def _require_accuracy(self, rho: Vector, error: Vector | float) -> None:
-        """Refuse a model whose cover needs a correction far from that of its mean layers."""
+    def _uncorrected(self, rho: Vector) -> Vector:
+        """The error left in each reading: how the correction varies with the cover, as an RMS."""
         if not (layered := self._layered):
-            return
+            return np.zeros(len(self.survey))
         profiles = self._profiles(rho)
         by_cover = profiles[np.argsort(profiles[:, 0] - profiles[:, 1:3].min(axis=1))]
-        mean = layered(profiles.mean(axis=0))
-        for part in (by_cover[: len(profiles) // 4 + 1], by_cover[-(len(profiles) // 4) - 1 :]):
-            off = layered(part.mean(axis=0)) / mean - 1
-            if np.mean((off / error) ** 2) > 1:
-                raise InputError(
-                    f"The resistive cover is too thin and patchy for elements of order "
-                    f"{self._mesh.order}: readings would be off by up to "
-                    f"{100 * np.abs(off).max():.0f} %, which is more than their errors. Raise the "
-                    "order (--order, or order= in Python), or model each line as a section."
-                )
+        parts = np.array_split(by_cover, min(PARTS, len(profiles)))
+        each = np.array([layered(part.mean(axis=0)) for part in parts])
+        return np.sqrt(np.mean((each / layered(profiles.mean(axis=0)) - 1) ** 2, axis=0))
+
+    def _require_accuracy(self, rho: Vector, error: Vector | float) -> None:
+        if np.mean(((off := self._uncorrected(rho)) / error) ** 2) > 1:
+            raise InputError(
+                f"The resistive cover is too thin and patchy for elements of order "
+                f"{self._mesh.order}: readings would be off by up to {100 * off.max():.0f} %, "
+                "which is more than their errors. Pass a higher order, or larger errors."
+            )
 
     def _solved(self, rho: Vector) -> tuple[Stack, Vector]:
         """The fields and resistances of the model over its first cell. The last are kept."""

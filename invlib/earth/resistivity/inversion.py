@@ -162,7 +162,7 @@ def invert(
         grid's depth.
     order
         Passed to :class:`~invlib.earth.resistivity.Forward`. The default, 2 for a section and 1 in
-        3-D, suits smooth models.
+        3-D, suits smooth models, and refuses one whose cover is too thin and patchy for it.
     tolerance, max_iterations
         Passed to :func:`~invlib.occam`.
     progress
@@ -180,7 +180,10 @@ def invert(
     """
     with progress_bar(None, "Inverting", progress) as bar:
         imaging = Imaging(survey, grid, error, vertical, bar, order, reference, length)
-        return imaging.run(np.ones(len(survey), bool), start, target, tolerance, max_iterations)
+        image = imaging.run(np.ones(len(survey), bool), start, target, tolerance, max_iterations)
+    if order is None:
+        imaging.forward._require_accuracy(image.model, imaging.sigma)
+    return image
 
 
 class Imaging:
@@ -210,7 +213,7 @@ class Imaging:
             reference = grid.model(reference, "reference")
             D = sparse.csr_array(sparse.vstack([D, _smallness(grid, length)]))
         self.D = D.toarray() if len(survey) > 2 * grid.size else D  # sparse: solved in data space
-        self.vertical, self.reference, self.bar, self.checked = vertical, reference, bar, not order
+        self.vertical, self.reference, self.bar = vertical, reference, bar
         self.forward = Forward(survey, grid, order=4 - len(grid.shape) if order is None else order)
         bar.update(0)  # shows the bar, if even this took long
         self._last: tuple[Vector, Matrix] | None = None
@@ -266,8 +269,6 @@ class Imaging:
             tolerance=tolerance,
             max_iterations=max_iterations,
         )
-        if self.checked:
-            forward._require_accuracy(solution.model, self.sigma)
         found = {field.name: getattr(solution, field.name) for field in fields(solution)}
         return Image(**found, survey=forward.survey.select(used), grid=grid, vertical=self.vertical)
 

@@ -108,6 +108,14 @@ def test_the_data_see_the_ground_between_the_electrodes_and_not_beyond(readings,
     assert not found.left_out
 
 
+@pytest.mark.full
+def test_the_error_of_coarse_elements_under_a_patchy_cover_joins_the_errors():
+    survey, grid = ert.line_survey("wenner", 10), ert.Grid([0, 4.5, 9], [0, 0.2, 9])
+    survey = survey.with_data(ert.Forward(survey, grid, order=5)([100, 1, 1, 1]))
+    found = ert.analyse(survey, grid, error=0.002, keep_all=True)
+    assert "added to the errors" in repr(found) and found.error.max() > 0.004
+
+
 def test_what_leaves_nothing_to_invert_is_refused():
     with pytest.raises(invlib.InputError, match="All 18 readings"):
         ert.analyse(LINE.with_data(READINGS), leave_out=range(18))

@@ -141,7 +141,7 @@ def analyse(
         mesh = imaging.forward._uncorrected(image.model)
         if np.mean((mesh / imaging.sigma) ** 2) > 1:
             notes.append(
-                f"Under this thin, patchy cover the elements err by up to {100 * mesh.max():.2g} %, "
+                f"Under this patchy cover the elements err by up to {100 * mesh.max():.2g} %, "
                 "which is added to the errors. A higher order would allow a closer fit."
             )
             imaging.sigma = np.hypot(imaging.sigma, mesh)

@@ -217,13 +217,16 @@ def _pseudo_places(survey: Survey) -> tuple[Vector, Vector]:
 
 
 def _knots(edges: Vector) -> Vector:
-    """The centres, and the two ends so that a veil reaches them."""
-    return np.r_[edges[0], (edges[1:] + edges[:-1]) / 2, edges[-1]]
+    """The edges and the centres in turn, so that a veil follows every bend of the cells."""
+    return (edges.repeat(2)[1:] + edges.repeat(2)[:-1]) / 2
 
 
 def _fade(ax: Axes, x: Matrix, y: Matrix, doubt: Matrix) -> None:
     # Capped, so that a cell in great doubt does not pull the veil over a sound neighbour.
-    index = np.pad(doubt.clip(max=1.5 * DOUBTFUL), 1, mode="edge")
+    index = doubt.clip(max=1.5 * DOUBTFUL)
+    for _ in range(2):  # onto the knots of each axis
+        index = np.pad(index.repeat(2, axis=0), [(1, 1), (0, 0)], mode="edge")
+        index = (index[1:] + index[:-1]).T / 2
     if index.max() > DOUBTFUL:
         ax.contourf(x, y, index, [DOUBTFUL, np.inf], colors="white", alpha=0.65)
         ax.contour(x, y, index, [DOUBTFUL], colors="k", linestyles="--", linewidths=0.8)

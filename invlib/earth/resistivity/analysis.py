@@ -20,6 +20,7 @@ USUAL_ERROR = 0.03
 LEAST_PAIRS = 8  # fewer tell the size of the errors to no better than a quarter
 PASSES = 2  # of judging over an image; a further one would trade only readings on the verge
 STEPS = 12  # of an inversion: what they do not fit, more seldom do
+NONLINEAR = 0.3  # of the readings' spread: how far a linearisation over uniform ground may err
 FITS, RELAXED = 1.1, 1.3  # a chi-squared this far above N fits; a new target over the best found
 
 
@@ -194,8 +195,8 @@ def _without_blunders(imaging: Imaging, keep_all: bool) -> tuple[Image, Mask]:
     """The image, and the readings that it rests on.
 
     The readings are first judged over uniform ground, before a bad one can bend the model. But a
-    shallow body too looks like blunders there, so only lone ones are left out. Then all are judged
-    anew over each image, until the verdict stands.
+    shallow body too looks like blunders there, so only lone, large ones are left out. Then all are
+    judged anew over each image, until the verdict stands.
     """
     grid, abmn = imaging.forward.grid, imaging.forward.survey.abmn
 
@@ -205,7 +206,8 @@ def _without_blunders(imaging: Imaging, keep_all: bool) -> tuple[Image, Mask]:
         G, d = imaging.linearised(model)
         return screening.blunders(G, d, imaging.sigma, imaging.D, grid.shape[-1])
 
-    used = ~screening.lone(blunders(np.ones(grid.size)), abmn)
+    off, spread = blunders(np.ones(grid.size)), np.subtract(*np.percentile(imaging.d, [90, 10]))
+    used = ~(screening.lone(off, abmn) & (off > NONLINEAR * spread))
     image = imaging.run(used, max_iterations=STEPS)
     for _ in range(PASSES):
         if np.array_equal(sound := blunders(image.model) == 0, used):

@@ -38,9 +38,11 @@ class Analysis:
         Whether it fits them within their errors. If not, it is a smooth image near the best fit.
     left_out
         The reason for each reading that was not used, by its index in `survey`.
-    predicted, error
-        For each reading of `survey`, what the image predicts (ohm m) and its relative error, or
-        its pair's. They are NaN for one that was left out before the inversion.
+    predicted
+        What the image predicts for each reading of `survey`, in ohm m. It is NaN for one that was
+        left out before the inversion.
+    error
+        Likewise the relative error of each, or of its pair.
     notes
         Where the errors come from.
     """

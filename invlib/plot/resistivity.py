@@ -180,7 +180,8 @@ def _volume_report(analysis: Analysis, limits: Limits) -> Figure:
     rows = -(-layers.size // columns)
     height = rows * (min(6 / columns, 3.5) * shape + 0.7)
     figure = plt.figure(figsize=(8, height + 2.8), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=[height, 2.8])
+    parts = figure.add_gridspec(2, height_ratios=[height, 2.8])
+    above, below = figure.add_subfigure(parts[0]), figure.add_subfigure(parts[1])
     colours = _colours(image.resistivity, limits)
     for count, layer in enumerate(layers, start=1):
         ax = above.add_subplot(rows, columns, count)

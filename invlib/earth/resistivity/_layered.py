@@ -24,7 +24,7 @@ def modes(
     mass = np.outer(sigma * sides, weights)
     nodes /= np.sqrt(np.tensordot(mass, nodes, 2))
     root = (np.sqrt(mass) / sides[:, None])[..., None] * slopes @ nodes
-    _, k, f = np.linalg.svd(np.vstack(root), full_matrices=False)
+    _, k, f = np.linalg.svd(root.reshape(mass.size, -1), full_matrices=False)
     home = np.searchsorted(lines[1:-1], at)
     values = shape_functions(order, (at - lines[home]) / sides[home])[0]
     return k**2, np.einsum("in,inm->im", values, nodes[home]) @ f.T

@@ -98,7 +98,8 @@ def blunders(G: Matrix, d: Vector, sigma: Vector, D: Any, layers: int) -> Vector
         scale = np.maximum(squares / count, 1)
         return squares / scale + count * np.log(scale) + volume
 
-    count, out, columns = d.size - np.sum(~rough), [], np.empty((0, *e.shape))
+    out: list[int] = []
+    count, columns = d.size - np.sum(~rough), np.empty((0, *e.shape))
     costs = [cost(squares, volume, count).min()]
     off = np.zeros(d.size)
     while len(out) + 1 <= MOST_LOST * d.size:

@@ -12,7 +12,7 @@ from invlib.datasets import read_ert
 from invlib.earth import resistivity
 from invlib.earth.resistivity import Analysis, Image, Survey, make_grid
 from invlib.plot.resistivity import DOUBTFUL
-from invlib_app.cli.own_data.results import Results, text_table
+from invlib_app.cli.own_data.results import Columns, Results, text_table
 from invlib_app.cli.own_data.vtk import structured_grid
 
 READING = ("format", "spacing", "electrodes", "heights", "sheet", "header", "encoding")
@@ -51,7 +51,7 @@ def analyse(arguments: argparse.Namespace) -> Results:
         "doi_index": doubt.ravel(),
     }
     ratio = survey.apparent_resistivity / found.predicted
-    tables = {
+    tables: dict[str, Columns] = {
         "model.csv": dict(zip(["x_m", "y_m"], plan, strict=False))
         | {"depth_m": depth, "elevation_m": survey.elevation(*plan) - depth}
         | cells,

@@ -121,8 +121,8 @@ assignment = Assignment(
                 ),
                 Mistake(
                     lambda data: deconvolution.inverse_filter([1, 3], 2).model,
-                    "This is the filter for the wavelet [1, 3]. The wavelet runs down each column "
-                    "of G, with its first sample on top.",
+                    "This is a third of the right filter. Either G.T @ d has lost the wavelet's "
+                    "first sample, or the wavelet stands upside down in the columns of G.",
                 ),
             ],
         ),

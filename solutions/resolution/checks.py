@@ -334,8 +334,8 @@ assignment = Assignment(
             mistakes=[
                 Mistake(
                     lambda data: np.array([layer_slip(data)[0], layer_seen(data)[1]]),
-                    "Your rise is what the diagonal of R alone gives. Each cell of the layer "
-                    "also picks up the other two: apply the whole matrix to the anomaly.",
+                    "Your rise is a third of the right one. The diagonal of R alone gives that, "
+                    "and so does an anomaly of 50 / 3. Apply the whole matrix to 50 in each cell.",
                 ),
                 Mistake(
                     lambda data: np.array([layer_seen(data)[0], layer_slip(data)[1]]),

@@ -177,7 +177,7 @@ def test_a_trap_says_what_is_special_and_a_property_what_is_broken():
         properties={"A x equals b": lambda x, A, b: np.allclose(A @ x, b)},
     )
     said = str(verdict("def solve(A, b): return np.linalg.solve(A, b) * (A[0, 0] != 1)", task))
-    assert "right for ordinary inputs, but not when b is negative" in said
+    assert "ordinary inputs that were tried, but not when b is negative" in said
     assert "In a right answer, A x equals b" in said
 
 

@@ -104,7 +104,8 @@ def test_a_count_is_never_taken_for_rounded():
     assert not examiner(Assignment(name="x", tasks=[task]), {"k": 120}).verdict("k").marks
 
 
-def test_a_value_that_is_close_to_a_mistake_by_chance_is_not_given_its_name():
+def test_a_value_that_is_close_to_a_mistake_by_chance_is_not_given_its_name(monkeypatch):
+    monkeypatch.setattr("invlib.course.checks.attempt.MENDING_SECONDS", 0)
     answer = changed("weighted-fit", "plate_speed", "2 * np.pi * t", "360 * t")
     for number in range(20):
         assert verdicts("weighted-fit", answer, f"id{number}")["plate_speed"].mistake is None
@@ -113,6 +114,28 @@ def test_a_value_that_is_close_to_a_mistake_by_chance_is_not_given_its_name():
 def test_a_neighbouring_index_is_located_even_where_no_mistake_lists_it():
     answer = changed("weighted-fit", "plate_speed", "model[1]", "model[2]")
     assert "<- an index" in verdicts("weighted-fit", answer)["plate_speed"].explanation
+
+
+def test_a_change_that_mends_a_value_by_chance_is_not_shown():
+    code = """ages = np.arange(1000, 3501)
+given = data.z, data.y, data.sigma_y, data.sigma_z, data.rho
+chi2 = [york_misfit(np.exp(1.4e-5 * t) - 1, *given)[1] for t in ages]
+age = ages[np.argmin(chi2)]"""
+    said = verdicts("errors-in-both", {"age": code}, "s20417")["age"].explanation
+    assert "too large by exactly 1" in said  # so a neighbouring index would mend it, for this id
+    assert "small change" not in said
+
+
+def test_a_value_is_told_of_what_it_leaves_unused():
+    code = """steps_to_fit = 1
+while np.sum((data.d - blur(conjugate_gradients(blur, blur, data.d, 0, steps_to_fit))) ** 2) > 300:
+    steps_to_fit += 1"""
+    said = verdicts("descent", {"steps_to_fit": code})["steps_to_fit"].explanation
+    assert "makes use of data.sigma, and yours does not" in said
+
+
+def test_an_argument_that_cannot_matter_is_not_missed():
+    assert checks("avo").idle(checks("avo").task("reach_needed")) == ["kappa"]
 
 
 def test_a_judge_sees_the_shape_that_was_returned():

@@ -118,15 +118,17 @@ def _describe(error: BaseException, namespace: Names | None) -> str:
 def _uses(asked: SimpleNamespace, namespace: Names) -> Names:
     """The notebook's names on which an answer rests, and which of them hold data."""
     if asked.cases is None:
-        steps = flow.leading_to(asked.name, asked.cells)
-        return {"names": sorted(set().union(*(step.reads for step in steps)))}
+        return {"names": sorted(flow.read_by(flow.leading_to(asked.name, asked.cells)))}
     names = flow.reached(asked.name, namespace)
     kinds = (np.ndarray, SimpleNamespace, list, float, int)
     return {"names": names, "data": [it for it in names if isinstance(namespace.get(it), kinds)]}
 
 
-def idle_arguments(function: Any, call: Any, cases: list[bytes]) -> list[str]:
-    """The numeric arguments whose values make no difference to the result, in any case."""
+def idle_arguments(function: Any, call: Any, cases: list[bytes], mild: bool = False) -> list[str]:
+    """The numeric arguments whose values make no difference to the result, in any case.
+
+    With `mild`, changes by orders of magnitude are not tried: they move a result by rounding alone.
+    """
 
     def matters(name: str, packed: bytes) -> bool:
         arguments = pickle.loads(packed)
@@ -135,7 +137,7 @@ def idle_arguments(function: Any, call: Any, cases: list[bytes]) -> list[str]:
             changes = [value + 1, value - 1]
         elif isinstance(value, (float, np.ndarray)) and np.asarray(value).dtype.kind == "f":
             uneven = 1.25 + np.cos(np.arange(np.size(value))).reshape(np.shape(value)) / 8
-            changes = [value * uneven + 0.01, value * 1e3, value * 1e-3]
+            changes = [value * uneven + 0.01, value * 1e3, value * 1e-3][: 1 if mild else 3]
         else:
             return True
         plain = call_once(function, call, arguments)
@@ -153,7 +155,7 @@ def _idle(asked: SimpleNamespace, namespace: Names) -> Names:
 
 def _mend(asked: SimpleNamespace, namespace: Names) -> Names:
     """The results of the answer after each small change to it, or after the `chosen` ones."""
-    found, end = [], time.process_time() + MENDING_SECONDS
+    found, end = [], np.inf if asked.chosen else time.process_time() + MENDING_SECONDS
     changed = _changed_value if asked.cases is None else _changed_function
     with harmless(namespace):
         for number, (kind, line, results) in enumerate(changed(asked, namespace)):
@@ -193,9 +195,10 @@ def _changed_function(asked: SimpleNamespace, namespace: Names) -> Iterator[tupl
 
 def _changed_value(asked: SimpleNamespace, namespace: Names) -> Iterator[tuple[str, str, Any]]:
     """Only the last cell that leads to the value is changed, and what precedes it runs once."""
-    steps = flow.leading_to(asked.name, asked.cells, asked.others)
-    last = [step for step in steps if step.text == steps[-1].text]
     known = {name: namespace[name] for name in asked.others if name in namespace}
+    known |= {"data": asked.data} if asked.data else {}
+    steps = flow.leading_to(asked.name, asked.cells, [*asked.others, *known])
+    last = [step for step in steps if step.text == steps[-1].text]
     flow.run((step.code for step in steps if step not in last), namespace, known)
     trees: list[Any] = [guarded(step.node) for step in last]
     fields = {

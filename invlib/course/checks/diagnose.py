@@ -232,7 +232,7 @@ def worked_case(
         return [*how, *_flaws(worst), *yours]
     lines = []
     if all(it.case.trap and not it.case.scripted for it in wrong):
-        lines.append(f"It is right for ordinary inputs, but not when {case.trap}.")
+        lines.append(f"It passes the ordinary inputs that were tried, but not when {case.trap}.")
     if own_words or not (worst.error or wrong_form(worst.value, case.output())):
         lines.append(worst.fault)
     lines += [*_flaws(worst), "The smallest input that fails:"]
@@ -261,7 +261,8 @@ def _which_way(outcome: Outcome) -> str:
             return f"Your {who} is {have[k]}. Look for a division by zero or an overflow."
         if ratio < 0:
             return f"Your {who} is wrong in sign and in size."
-        way = "high" if have[k].real > want[k].real else "low"
+        ways = ("low", "high") if want[k].real >= 0 else ("small in size", "large in size")
+        way = ways[bool(abs(have[k]) > abs(want[k]))]
         if abs(ratio - 1) < 0.03:
             return f"Your {who} is too {way}, by less than 3 %."
         far = "more" if not 0.5 <= ratio <= 2 else "less"

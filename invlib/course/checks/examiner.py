@@ -307,7 +307,8 @@ class Examiner:
             lines += unused
         silent = not lines and isinstance(task, Value) and not task.judge
         silent = silent and not wrong_form(outcomes[0].value, outcomes[0].case.output())
-        lines += diagnose.worked_case(outcomes, not trial.stand_ins, told_how) + [NO_LEAD] * silent
+        last = [self._left_out(trial) or NO_LEAD] if silent else []
+        lines += diagnose.worked_case(outcomes, not trial.stand_ins, told_how) + last
         # Several listed mistakes may fit. None is named then, but the least of their shares is due.
         share = min((it.keeps for it in found), default=0)
         return replace(verdict, explanation="\n".join(lines), share=share)
@@ -335,36 +336,68 @@ class Examiner:
             )
         return lines
 
+    def _left_out(self, trial: Trial) -> str:
+        """What the model answer to a value rests on, and a computed answer does not."""
+        wanted, used = self._key.ingredients(trial.task), trial.uses.get("names", [])
+        missed = [it for it in wanted if it not in used]
+        if not 0 < len(missed) <= len(wanted) / 2:  # it was typed, or goes quite another way
+            return ""
+        return f"The model answer makes use of {' and '.join(missed)}, and yours does not."
+
     def _mended(self, trial: Trial, widths: Sequence[str]) -> list[str]:
         """Where one small change makes the answer right on every case. Likely ones go first."""
         return next(filter(None, (self._mended_by(trial, width) for width in widths)), [])
 
     def _mended_by(self, trial: Trial, width: str) -> list[str]:
-        others = [it.name for it in self._key.tasks if it is not trial.task]
-        wrong = [it.case for it in trial.outcomes if it.fault]
-        first = min(wrong, key=lambda case: case.rank)
-        every = list(dict.fromkeys(it.case for it in trial.outcomes))
-        chosen, places = None, {}
-        try:
-            for cases in ([first], every) if len(every) > 1 else [every]:
-                told = self._ask(trial, "mend", cases, chosen=chosen, others=others, width=width)
+        mends: list[Any] = []
+        for number, (cases, settings) in enumerate(self._tests_of_a_mend(trial)):
+            chosen = [int(it["number"]) for it in mends] if number else None
+            try:
+                told = self._ask(trial, "mend", cases, chosen=chosen, width=width, **settings)
                 with _unreadable():
                     tried = [(it, list(_outcomes(cases, it["results"]))) for it in told["changes"]]
-                    right = [it for it, got in tried if got and all(_mends(o, width) for o in got)]
-                    if isinstance(trial.task, Value) and trial.task.judge:  # many designs pass
-                        right = [it for it in right if not re.search("number|missing", it["kind"])]
-                    right = [it for it in right if "missing" not in it["kind"]] or right
-                    chosen = [int(it["number"]) for it in right][:8]
-                    places = {
-                        str(it["line"]).strip()[:200]: str(it["kind"])[:40] for it in right[::-1]
-                    }
-                if not chosen:
-                    return []
-        except StoppedError:
-            return []
+                    mends = [
+                        {"number": int(it["number"]), "kind": str(it["kind"])[:40]}
+                        | {"line": str(it["line"]).strip()[:200]}
+                        for it, got in tried
+                        if got and not any(o.fault or self._lucky(o, width) for o in got)
+                    ]
+            except StoppedError:
+                return []
+            if isinstance(trial.task, Value) and trial.task.judge:  # many designs pass
+                mends = [it for it in mends if not re.search("number|missing", it["kind"])]
+            mends = sorted(mends, key=lambda it: "missing" in it["kind"])[:8]
+            if not mends:
+                return []
+        mends = [it for it in mends if "missing" not in it["kind"]] or mends
+        places = {it["line"]: it["kind"] for it in reversed(mends)}
         where = "this line" if len(places) == 1 else "any one of these lines"
-        found = [f"  {line}    <- {kind}" for line, kind in reversed(places.items())]
-        return [f"One small change to {where} makes your answer right:", *found[:3]]
+        return [
+            f"One small change to {where} makes your answer right. "
+            "The slip is there, or in a line that goes with it:",
+            *[f"  {line}    <- {kind}" for line, kind in reversed(places.items())][:3],
+        ]
+
+    def _tests_of_a_mend(self, trial: Trial) -> Iterator[tuple[list[Case], dict[str, Any]]]:
+        """The easiest failing case, and then the rest. For a value the rest are other data."""
+        task = trial.task
+        others = [it for it in self._key.tasks if it is not task]
+        settings = {"others": [it.name for it in others], "data": None}
+        wrong = [it.case for it in trial.outcomes if it.fault]
+        yield [min(wrong, key=lambda case: case.rank)], settings
+        if isinstance(task, Task):
+            yield list(dict.fromkeys(it.case for it in trial.outcomes)), settings
+        functions = [it.name for it in others if isinstance(it, Task)]
+        for case in self._key.spare(task):
+            yield [case], {"others": functions, "data": case.arguments()["data"]}
+
+    def _lucky(self, outcome: Outcome, width: str) -> bool:
+        """A value that no other data can test is one case, which a far-fetched change may hit."""
+        task = outcome.case.task
+        if isinstance(task, Task) or width == WIDTHS[0] or diagnose.is_exact(outcome):
+            return False
+        spare = [case.output() for case in self._key.spare(task)]
+        return len(spare) < 2 or not difference(spare[0], spare[1], task.rtol, task.atol)
 
 
 def _outcomes(cases: Sequence[Case], results: list[Any]) -> Iterator[Outcome]:
@@ -379,12 +412,6 @@ def _outcomes(cases: Sequence[Case], results: list[Any]) -> Iterator[Outcome]:
             changed = str(result.get("changed", ""))
             changed = changed if not changed or changed in case.arguments() else "list"
             yield Outcome(case, value, diagnose.fault(case, value), changed=changed)
-
-
-def _mends(outcome: Outcome, width: str) -> bool:
-    """A value is one case, which one of many far-fetched changes may pass by luck."""
-    lucky = isinstance(outcome.case.task, Value) and width != WIDTHS[0]
-    return not outcome.fault and (not lucky or diagnose.is_exact(outcome))
 
 
 def _varies(outcomes: Sequence[Outcome]) -> bool:

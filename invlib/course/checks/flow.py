@@ -86,6 +86,13 @@ def leading_to(name: str, cells: Sequence[str], known: Collection[str] = ()) -> 
     return kept[::-1]
 
 
+def read_by(steps: Sequence[Statement]) -> set[str]:
+    """The names that statements read, and the fields of the student's data, as ``data.sigma``."""
+    nodes = (it for step in steps for it in ast.walk(step.node) if isinstance(it, ast.Attribute))
+    fields = {f"data.{it.attr}" for it in nodes if getattr(it.value, "id", "") == "data"}
+    return fields.union(*(step.reads for step in steps))
+
+
 def run(code: Iterable[CodeType], namespace: dict[str, Any], known: dict[str, Any]) -> None:
     """Run statements, while the `known` names keep their values. One that fails is passed over."""
     for each in code:

@@ -128,8 +128,23 @@ class Key(Assignment):
     def idle(self, task: Task) -> list[str]:
         """The arguments that make no difference even to a right answer."""
         cases = [case.packed for case in self.rounds(task)[0]]
-        find = partial(idle_arguments, task.reference, task.call, cases)
+        find = partial(idle_arguments, task.reference, task.call, cases, mild=True)
         return list(self._keep(("idle", task.name), find))
+
+    def ingredients(self, task: Task | Value) -> list[str]:
+        """The data, the earlier answers and the notebook's given results that a solution uses."""
+        tasks = [it.name for it in self.tasks if it is not task]
+        cells = [text for text in self.solution if "### BEGIN SOLUTION" not in text]
+        steps = (step for text in cells for step in flow.statements(text))
+        given = {name for it in steps if isinstance(it.node, ast.Assign) for name in it.sets}
+        read = flow.read_by(flow.leading_to(task.name, self.solution, [*tasks, *given]))
+        return sorted(it for it in read - {"data"} if "." in it or it in given or it in tasks)
+
+    def spare(self, task: Task | Value) -> list[Case]:
+        """A value's case for two fixed sets of data, whoever the student is."""
+        count = min(2, self.data_sets) if self.personal and isinstance(task, Value) else 0
+        names = (f"data set {k}" for k in range(count))
+        return [self._keep(("spare", it), partial(self.own, it))[task.name] for it in names]
 
     def data_set(self, student_id: object) -> str:
         """The text from which a student's data are drawn."""

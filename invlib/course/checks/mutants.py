@@ -51,6 +51,7 @@ _WRAPS |= {"division by 1000": "({}) / 1000", "inverse": "_np_.linalg.inv({})", 
 _WRAPS |= {
     f"np.{it}": f"_np_.{it}({{}})" for it in ("log", "exp", "diag", "sort", "copy", "radians")
 }
+_SCALES = ("* 10", "/ 10", "* 1000", "/ 1000")
 
 
 def _name(node: ast.AST) -> str:
@@ -116,6 +117,8 @@ def _additions(node: ast.AST, parent: ast.AST, field: str) -> Changes:
     if not isinstance(node, ast.expr) or isinstance(node, (ast.Constant, ast.Tuple, ast.List)):
         return
     whole = isinstance(parent, (ast.Assign, ast.Return)) and field == "value"
+    if whole and isinstance(node, (ast.Name, ast.Subscript)):
+        yield "a missing copy", _written("({}).copy()", node)
     if whole or (isinstance(parent, ast.BinOp) and isinstance(node, ast.Name)):
         yield "a missing square", _written("_tame_({}) ** 2", node)
         yield "a missing square root", _written("({}) ** 0.5", node)
@@ -156,7 +159,7 @@ def _far_fetched(node: ast.AST, parent: ast.AST, field: str, names: list[str]) -
         yield "a power, for an inverse", _written("_np_.linalg.inv({})", node.left)
     if isinstance(node, ast.Constant):
         if type(node.value) in (int, float) and not isinstance(parent, (ast.Subscript, ast.Slice)):
-            yield from (("a number", _written(f"{{}} {by} 10", node)) for by in ("*", "/"))
+            yield from (("a number", _written(f"{{}} {by}", node)) for by in _SCALES)
         return
     tame = _written("_tame_({})", node)
     if (own := ast.unparse(node)) in names:

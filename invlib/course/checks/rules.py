@@ -44,9 +44,9 @@ _COMPUTED: dict[str, Callable[[Array], Array]] = {
     "is 1 over the right one": lambda x: 1 / x,
     "is the inverse of the right matrix": np.linalg.inv,
     "is the right one without its signs": np.abs,
-    "is 1 minus the right one": lambda x: 1 - x,
     "is too large by exactly 1": lambda x: x + 1,
     "is too small by exactly 1": lambda x: x - 1,
+    "is 1 minus the right one": lambda x: 1 - x,
 }
 _CUT: dict[str, Callable[[Array], Array]] = {
     "is the right one cut to whole numbers, as an array of integers or // leaves it": np.trunc,
@@ -197,6 +197,6 @@ def plain_flaw(have: Array, want: Array) -> str | None:
     if want.ndim == 2 and want.shape == want.T.shape:
         if np.allclose(want, want.T, atol=0) and not np.allclose(have, have.T):
             return "The right matrix is symmetric, and yours is not."
-    elif np.isclose(want.sum(), 1) and not np.isclose(have.sum(), 1):
+    elif np.isclose(want.sum(), 1) and want.real.min() > 0 and not np.isclose(have.sum(), 1):
         return "The right entries sum to 1, and yours do not."
     return None

@@ -47,6 +47,9 @@ class Stored(Key):
     def idle(self, task: Task) -> list[str]:
         return list(self.cases[task.name]["idle"])
 
+    def ingredients(self, task: Task | Value) -> list[str]:
+        return list(self.cases[task.name]["ingredients"])
+
     def data_set(self, student_id: object) -> str:
         return super().data_set(student_id) if len(self.sets) > 1 else next(iter(self.sets))
 
@@ -122,6 +125,8 @@ def seal(key: Key, *, hints: bool = False) -> tuple[str, list[str]]:
                 else:
                     tasks[-1] = replace(cast(Task, tasks[-1]), call=None)
                     withheld.append(task.name)
+            else:
+                cases[task.name] = {"ingredients": key.ingredients(task)}
         sets = _data_sets(key, pack)
     stored = Stored(
         name=key.name,

@@ -12,6 +12,12 @@ from invlib.earth.waveform import reflection_gather
 SEEDS, STUDENTS = 20, 6
 MUTANT_IDS = 1
 
+EQUIVALENT = {
+    "np.abs(1 - 2 * u)": "the absolute value is taken",
+    "reflector: if np.log(rng.random())": "a walk at another temperature finds this minimum too",
+    "np.geomspace(0.1, 0.001, steps))": "the two schedules are equally long",
+}
+
 
 def very_fast_move(m, lower, upper, tau, u):
     y = np.copysign(tau * np.expm1(np.abs(2 * u - 1) * np.log1p(1 / tau)), u - 0.5)

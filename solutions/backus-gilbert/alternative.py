@@ -2,6 +2,10 @@
 
 import numpy as np
 
+EQUIVALENT = {
+    "(x0 - x) ** 2": "the difference is squared",
+}
+
 
 def spread_matrix(g, x, widths, x0):
     return [[12 * sum((x - x0) ** 2 * one * other * widths) for other in g] for one in g]

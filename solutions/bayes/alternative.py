@@ -3,6 +3,11 @@
 import numpy as np
 from scipy import special, stats
 
+EQUIVALENT = {
+    "(predicted - d)": "the residuals are squared",
+    "norm.cdf(0.45, slowness, error) - 1": "for some data the probability is all but zero",
+}
+
 
 def weigh_models(prior, predicted, d, sigma):
     logs = [

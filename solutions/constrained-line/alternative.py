@@ -2,6 +2,10 @@
 
 import numpy as np
 
+EQUIVALENT = {
+    "(slope * data.z - (data.d - intercept))": "the residuals are squared",
+}
+
 
 def bordered_system(G, d, F, h):
     P, M = F.shape

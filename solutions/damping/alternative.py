@@ -5,6 +5,11 @@ from scipy.optimize import brentq
 
 SEEDS = 40
 
+EQUIVALENT = {
+    "(hat @ b - b)": "the residuals are squared",
+    "np.argmin(scores) - 1]": "a neighbouring damping often gives the same three digits",
+}
+
 
 def chi2_and_dof(G, d, sigma, D, damping):
     Q = np.linalg.qr(np.vstack([G / sigma[:, None], damping * D]))[0][: len(d)]

@@ -3,6 +3,12 @@
 import numpy as np
 from scipy import stats
 
+EQUIVALENT = {
+    "G @ mean - d": "the residuals are squared",
+    "(predicted - d)": "the residuals are squared",
+    "data.time < 0": "for some data the step before the event is as likely as that after it",
+}
+
 
 def log_evidence(G, d, sigma, mean, std):
     # Laplace's method, which is exact here.

@@ -7,7 +7,7 @@ import numpy as np
 from invlib.course import Assignment, Mistake, Task
 
 POPULATION = 3000  # a share of the parents then has an error under 0.01
-MIXED = 5 + np.sin(np.arange(POPULATION))
+MIXED = 5 + np.sin(np.arange(POPULATION) ** 2)
 
 
 def a_chromosome(rng, size):

@@ -9,6 +9,10 @@ from invlib.earth.gravity import oldenburg
 SEEDS, STUDENTS = 50, 8
 MUTANT_IDS = 2
 
+EQUIVALENT = {
+    "high_cut=(6000, 4000))": "with the filter given, sigma changes only the errors",
+}
+
 amplitude = 765
 PER_METRE = 2 * math.pi * 6.67e-6
 

@@ -4,6 +4,11 @@ import numpy as np
 
 SEEDS = 100
 
+EQUIVALENT = {
+    "enumerate(zip(start, end))": "the two are equally long",
+    "sigma = np.sqrt(data.length)": "a factor common to all errors changes nothing here",
+}
+
 
 def network_kernel(start, end, size):
     return [[int(j == b) - int(j == a) for j in range(size)] for a, b in np.c_[start, end]]

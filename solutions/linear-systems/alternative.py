@@ -1,6 +1,8 @@
 """Right answers, written differently from the notebook's."""
 
 import numpy as np
+
+EQUIVALENT = {"solve_tridiagonal: pivots, x =": "the task says that the arrays hold floats"}
 import scipy.linalg
 
 factor = np.linalg.cholesky(data.A).round().astype(int).tolist()

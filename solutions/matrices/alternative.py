@@ -2,6 +2,11 @@
 
 import numpy as np
 
+EQUIVALENT = {
+    "len(A[-1])": "all rows are equally long",
+    "len(B[-1])": "all rows are equally long",
+}
+
 
 def add_matrices(A, B):
     return [[a + b for a, b in zip(*rows, strict=True)] for rows in zip(A, B, strict=True)]

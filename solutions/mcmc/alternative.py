@@ -9,6 +9,16 @@ import numpy as np
 SEEDS, STUDENTS = 30, 6
 MUTANT_IDS = 1
 
+EQUIVALENT = {
+    "np.array(start), log_p": "the first move makes floats anyway",
+    "m - step * rng": "the proposal is symmetric",
+    "np.mean(chain) - chain": "the deviations are multiplied in pairs",
+    "for k in range(1, len(x)": "the sum ends long before the last lag",
+    "rng)[499:": "one draw less of burn-in",
+    "rng)[501:": "one draw more of burn-in",
+    "depth: print(": "what is printed is not marked",
+}
+
 
 def acceptance(log_p_here, log_p_there, log_q_there, log_q_back):
     return math.exp(min(0, (log_p_there + log_q_back) - (log_p_here + log_q_there)))

@@ -7,6 +7,10 @@ from scipy.linalg import null_space
 
 SEEDS = 100
 
+EQUIVALENT = {
+    "[[D.T @ D, G.T]": "only the multipliers change sign",
+}
+
 
 def well_kernel(depths, edges):
     return [[max(0, min(z, base) - top) for top, base in pairwise(edges)] for z in depths]

@@ -2,6 +2,10 @@
 
 import numpy as np
 
+EQUIVALENT = {
+    "zip(layers[::-1], signals[::-1])": "the two are equally long",
+}
+
 
 def network_output(layers, inputs):
     (W, b), *rest = layers

@@ -2,6 +2,11 @@
 
 import numpy as np
 
+EQUIVALENT = {
+    "X.mean(axis=0) - X": "the deviations are multiplied in pairs",
+    "identity[:-1] - identity[1:]": "the matrix stands on both sides",
+}
+
 
 def sample_covariance(X):
     mean = sum(X) / len(X)

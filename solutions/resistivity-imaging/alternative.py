@@ -9,6 +9,13 @@ from invlib.earth import resistivity as ert
 STUDENTS = 2
 MUTANT_IDS = 1
 
+EQUIVALENT = {
+    "geometric_factor: bracket": "the absolute value is taken",
+    "nodes[links[:, 1]] - nodes[links[:, 0]]": "the matrix stands on both sides",
+    "limit: invlib.plot": "the plot is not marked",
+    "grid.centres[1][": "every column has the same depths",
+}
+
 
 def geometric_factor(a, b, m, n):
     sources = [(a, 1)] if b is None else [(a, 1), (b, -1)]

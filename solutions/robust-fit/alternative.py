@@ -5,6 +5,12 @@ from scipy.optimize import least_squares, linprog
 
 SEEDS = 30
 
+EQUIVALENT = {
+    "lstsq(A, b)[-1]": "the iteration ends in the same place from any start",
+    "np.abs(A @ m - b)": "the absolute value is taken",
+    "bedrock: good =": "the bad picks are all late, and far beyond either limit",
+}
+
 
 def minimax_fit(G, d, sigma):
     rows = [[-s, *(sign * g)] for g, s in zip(G, sigma, strict=True) for sign in (1, -1)]

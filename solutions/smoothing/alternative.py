@@ -7,6 +7,12 @@ from invlib.earth.borehole import history_kernel
 
 SEEDS = 50
 
+EQUIVALENT = {
+    "D[:-1] - D[1:]": "a roughening's sign has no effect",
+    "(G @ model - d)": "the residuals are squared",
+    "slopes[:-1] - slopes[1:]": "a roughening's sign has no effect",
+}
+
 
 def roughening(size, order):
     stencil = [[1], [1, -1], [1, -2, 1]][order]

@@ -5,6 +5,11 @@ from scipy.linalg import qr
 
 SEEDS = 80
 
+EQUIVALENT = {
+    "np.linalg.svd(G / sigma[:, None])": "the further vectors are not used",
+    "(data.G @ model - data.d)": "the residuals are squared",
+}
+
 loop = [1.732, 0.3333, 0.3333, -0.6667, 3]
 
 

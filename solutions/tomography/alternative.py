@@ -10,6 +10,14 @@ from invlib.earth.tomography import ray_lengths
 SEEDS, STUDENTS = 30, 4
 MUTANT_IDS = 1
 
+EQUIVALENT = {
+    "np.asarray(source)": "the division makes floats anyway",
+    "m = np.array(start)": "the start holds floats",
+    "body: body = (damping, data.x_edges": "the task allows one cell",
+    "zip(data.sources, data.receivers)": "the two are equally long",
+    "(G @ model - data.time)": "the residuals are squared",
+}
+
 wall = np.array([[1, 3, 5], [3, 5, 7]])
 
 

@@ -50,9 +50,9 @@ def regularised(function, curves, rng):
         with warnings.catch_warnings(action="ignore"):  # a run that misses its target counts too
             first, second = (function(p, 1.2 * truth, 3) for p in pair)
         return holds(first, first.model + (second.model - first.model) / np.sqrt(2))
-    fit = function(
-        noisy, truth, roughening=D, **{"damping": 3} if function is invlib.jumping else {}
-    )
+    with warnings.catch_warnings(action="ignore"):  # as above
+        damping = {"damping": 3} if function is invlib.jumping else {}
+        fit = function(noisy, truth, roughening=D, **damping)
     return holds(fit, invlib.jumping(exact, truth, fit.damping, roughening=D).model)
 
 

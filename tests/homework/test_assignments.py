@@ -156,6 +156,7 @@ def secret_lines(name):
     cells = [text for text in checks(name).solution if "BEGIN SOLUTION" in text]
     texts = cells + [ast.unparse(ast.parse(text)) for text in cells]
     lines = {line.strip() for text in texts for line in text.splitlines()}
+    lines = {line for line in lines if not line.startswith(("import ", "from "))}
     return [line for line in lines if len(line) > 24 and line.strip('"') not in blank]
 
 

@@ -1,6 +1,7 @@
 """Pickle a check's functions as their text, which any version of Python can read."""
 
 import ast
+import builtins
 import hashlib
 import importlib
 import io
@@ -80,7 +81,9 @@ def _function(text: str, enclosed: tuple[str, ...]) -> FunctionType:
     outer = _nested(compile(text, file, "exec"))[1]
     code = [it for it in outer.co_consts if isinstance(it, CodeType)][-1]  # after its defaults
     cells = tuple(CellType() for _ in code.co_freevars)
-    return FunctionType(code, {"__name__": CHECKS_MODULE, "__file__": file}, closure=cells)
+    # numpy's methods import their helpers on first use, through the caller's `__builtins__`.
+    names = {"__name__": CHECKS_MODULE, "__file__": file, "__builtins__": builtins}
+    return FunctionType(code, names, closure=cells)
 
 
 def _fill(function: FunctionType, state: Any) -> None:

@@ -1,9 +1,9 @@
 """Right answers, written differently from the notebook's."""
 
 import numpy as np
+import scipy.linalg
 
 EQUIVALENT = {"solve_tridiagonal: pivots, x =": "the task says that the arrays hold floats"}
-import scipy.linalg
 
 factor = np.linalg.cholesky(data.A).round().astype(int).tolist()
 

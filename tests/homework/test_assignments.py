@@ -136,6 +136,7 @@ def test_every_task_has_hints_and_every_function_a_trap(name):
         assert isinstance(task, Value) or task.traps, task.name
 
 
+@pytest.mark.full
 def test_a_handout_holds_no_answer_and_gives_the_same_replies(name):
     key = replace(checks(name), pooled=True, data_sets=1, kept={})
     text, left_out = seal(key, hints=True)

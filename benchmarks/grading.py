@@ -1,6 +1,6 @@
 """Grade the same synthetic class with nbgrader and with invlib; then a small and a large class.
 
-python -m benchmarks.grading [--compared 50] [--small 200] [--large 2000]
+python -m benchmarks.grading [--compared 50] [--small 200] [--large 1000]
 
 A count of 0 leaves that part out. With the defaults it takes about ten minutes on two cores.
 """
@@ -125,7 +125,7 @@ def scale(scratch: Path, counts: tuple[int, int]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    for option, count in {"--compared": 50, "--small": 200, "--large": 2000}.items():
+    for option, count in {"--compared": 50, "--small": 200, "--large": 1000}.items():
         parser.add_argument(option, type=int, default=count)
     given = parser.parse_args()
     # Without bytecode every kernel that nbgrader starts would compile its imports again.

@@ -7,7 +7,7 @@ import numpy as np
 
 from tests.calibration.soundings import trial
 
-REPEATS = 200
+SEEDS = range(200, 400)  # those below served to design the prior and to set the basement's range
 
 
 def table(*runs: list[dict[str, float]]) -> None:
@@ -22,4 +22,4 @@ def table(*runs: list[dict[str, float]]) -> None:
 
 
 if __name__ == "__main__":
-    table(*([trial(seed, doubled) for seed in range(REPEATS)] for doubled in (False, True)))
+    table(*([trial(seed, doubled) for seed in SEEDS] for doubled in (False, True)))

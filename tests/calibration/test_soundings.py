@@ -13,6 +13,6 @@ def test_layers_could_exist_and_their_ranges_hold(doubled):
     rows = [trial(seed, doubled) for seed in range(REPEATS)]
     share = {name: np.mean([row[name] for row in rows]) for name in rows[0]}
     assert share["basement held"] >= LEAST - 2 * np.sqrt(LEAST * (1 - LEAST) / REPEATS)
-    assert share["resistivity held"] >= 0.8  # 0.9 in the long run: see docs/benchmarks.md
+    assert share["resistivity held"] >= 0.8  # 0.92 in the long run: see docs/benchmarks.md
     assert share["sliver"] == 0
     assert share["bad reading missed"] + share["good reading left out"] <= 1 / REPEATS

@@ -10,6 +10,11 @@ from invlib.core.inputs import as_probability
 from invlib.core.solution import Solution
 from invlib.earth.sounding.data import Sounding
 
+#: Real basements lie in the posterior's tails more often than it says: the prior has no slivers,
+#: and the readings miss faint boundaries. On synthetic earths with both, tails of 1 % held 5 % of
+#: the true depths, so the share that a range leaves out is raised to this power.
+BASEMENT_CAUTION = 1.55
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SoundingFit(Solution):
@@ -114,7 +119,8 @@ class LayeredFit(SoundingFit):
     def basement_interval(self, probability: float = 0.95) -> tuple[float, float]:
         """The range of the depth to the deepest layer, in m, over every number in `family`.
 
-        It allows for a layer that the readings are too few or too noisy to show.
+        It allows for a layer that the readings are too few or too noisy to show, and is wider
+        than the posterior's own, so that it holds the truth as often as it says.
 
         Returns
         -------
@@ -122,7 +128,8 @@ class LayeredFit(SoundingFit):
             The ends. A depth of 0 stands for uniform ground.
         """
         depths = np.concatenate([m[:, L:].sum(axis=1) for L, (_, m) in self.family.items()])
-        lower, upper = _ends(depths, self.top[-1], probability, self._weights)
+        outside = (1 - as_probability("probability", probability)) ** BASEMENT_CAUTION
+        lower, upper = _ends(depths, self.top[-1], 1 - outside, self._weights)
         return float(lower), float(upper)
 
     def resistivity_interval(

@@ -199,7 +199,8 @@ def test_children_are_ended(children):
     marked = run(f"{RIGHT['double']}\nimport subprocess\nfor _ in range({children}): {start}")
     assert passed(marked) == ["double", "total"]
     assert "process" in marked.notes[0]
-    assert not [it for it in psutil.process_iter(["cmdline"]) if "61.25" in it.info["cmdline"]]
+    running = psutil.process_iter(["cmdline"], ad_value=[])  # a zombie has no command line
+    assert not [it for it in running if "61.25" in it.info["cmdline"]]
 
 
 def test_no_files_but_its_own(tmp_path):

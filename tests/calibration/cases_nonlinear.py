@@ -45,12 +45,11 @@ def regularised(function, curves, rng):
     """The errors hold the noise only, so the truth is what exact data give at that damping."""
     truth, D = np.tile([2, 0.7], curves), invlib.difference_matrix(2 * curves)
     noisy, exact = problem(decays, truth, rng), invlib.Problem(decays, decays(truth), sigma=SIGMA)
-    if function is invlib.creeping:  # it stops by the misfit, so its own scatter is the measure
-        pair = noisy, problem(decays, truth, rng)
-        with warnings.catch_warnings(action="ignore"):  # a run that misses its target counts too
+    with warnings.catch_warnings(action="ignore"):  # a run that misses its target counts too
+        if function is invlib.creeping:  # it stops by the misfit, so its own scatter is the measure
+            pair = noisy, problem(decays, truth, rng)
             first, second = (function(p, 1.2 * truth, 3) for p in pair)
-        return holds(first, first.model + (second.model - first.model) / np.sqrt(2))
-    with warnings.catch_warnings(action="ignore"):  # as above
+            return holds(first, first.model + (second.model - first.model) / np.sqrt(2))
         damping = {"damping": 3} if function is invlib.jumping else {}
         fit = function(noisy, truth, roughening=D, **damping)
     return holds(fit, invlib.jumping(exact, truth, fit.damping, roughening=D).model)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -84,6 +84,14 @@ class Trial:
     @property
     def passed(self) -> bool:
         return not self.refusal and not any(it.fault or it.changed for it in self.outcomes)
+
+
+class _Mend(NamedTuple):
+    """A small change to a wrong answer that has passed every case tried so far."""
+
+    number: int
+    kind: str
+    line: str
 
 
 class Examiner:
@@ -349,28 +357,29 @@ class Examiner:
         return next(filter(None, (self._mended_by(trial, width) for width in widths)), [])
 
     def _mended_by(self, trial: Trial, width: str) -> list[str]:
-        mends: list[Any] = []
-        for number, (cases, settings) in enumerate(self._tests_of_a_mend(trial)):
-            chosen = [int(it["number"]) for it in mends] if number else None
+        mends: list[_Mend] = []
+        for cases, settings in self._tests_of_a_mend(trial):
+            chosen = [it.number for it in mends] or None  # at first, every change is tried
             try:
                 told = self._ask(trial, "mend", cases, chosen=chosen, width=width, **settings)
                 with _unreadable():
                     tried = [(it, list(_outcomes(cases, it["results"]))) for it in told["changes"]]
                     mends = [
-                        {"number": int(it["number"]), "kind": str(it["kind"])[:40]}
-                        | {"line": str(it["line"]).strip()[:200]}
+                        _Mend(
+                            int(it["number"]), str(it["kind"])[:40], str(it["line"]).strip()[:200]
+                        )
                         for it, got in tried
                         if got and not any(o.fault or self._lucky(o, width) for o in got)
                     ]
             except StoppedError:
                 return []
             if isinstance(trial.task, Value) and trial.task.judge:  # many designs pass
-                mends = [it for it in mends if not re.search("number|missing", it["kind"])]
-            mends = sorted(mends, key=lambda it: "missing" in it["kind"])[:8]
+                mends = [it for it in mends if not re.search("number|missing", it.kind)]
+            mends = sorted(mends, key=lambda it: "missing" in it.kind)[:8]
             if not mends:
                 return []
-        mends = [it for it in mends if "missing" not in it["kind"]] or mends
-        places = {it["line"]: it["kind"] for it in reversed(mends)}
+        mends = [it for it in mends if "missing" not in it.kind] or mends
+        places = {it.line: it.kind for it in reversed(mends)}
         where = "this line" if len(places) == 1 else "any one of these lines"
         return [
             f"One small change to {where} makes your answer right. "

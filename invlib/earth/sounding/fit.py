@@ -10,7 +10,7 @@ from invlib.core.inputs import as_probability
 from invlib.core.solution import Solution
 from invlib.earth.sounding.data import Sounding
 
-#: Real basements lie in the posterior's tails more often than it says: the prior has no slivers,
+#: True basements lie in the posterior's tails more often than it says: the prior has no slivers,
 #: and the readings miss faint boundaries. On synthetic earths with both, tails of 1 % held 5 % of
 #: the true depths, so the share that a range leaves out is raised to this power.
 BASEMENT_CAUTION = 1.55
